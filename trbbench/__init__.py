@@ -1,0 +1,32 @@
+"""TRB-Powell, a derivative-free solver, and a harness that compares solvers."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from trbbench.registry import Problem, load_suite
+    from trbbench.runner import run_experiment
+    from trbbench.solver import CheckpointError, Optimizer, minimize
+
+__version__ = "0.1.0"
+__all__ = ["CheckpointError", "Optimizer", "Problem", "load_suite", "minimize", "run_experiment"]
+
+# Imported on first use, so that the command line starts without numba or pandas.
+_HOMES = {
+    "CheckpointError": "solver",
+    "Optimizer": "solver",
+    "minimize": "solver",
+    "Problem": "registry",
+    "load_suite": "registry",
+    "run_experiment": "runner",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'trbbench' has no attribute {name!r}")
+    return getattr(import_module(f"trbbench.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
