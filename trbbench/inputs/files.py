@@ -1,0 +1,71 @@
+"""The one place that reads TOML files, and where the built-in ones are."""
+
+import codecs
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from trbbench.inputs.names import InputError, located
+
+MAX_FILE_BYTES = 8 * 2**20
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def data_dir(name: str) -> Path:
+    """The built-in folder "problems" or "configs", in a wheel or in a checkout."""
+    package = Path(__file__).resolve().parent.parent
+    installed = package / "data" / name
+    return installed if installed.is_dir() else package.parent / name
+
+
+def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Parse a TOML file saved as UTF-8, UTF-16 or UTF-32, with any kind of line ending."""
+    with located(path):
+        text = _decode(_read(Path(path))).replace("\r\n", "\n").replace("\r", "\n")
+        try:
+            return tomllib.loads(text)
+        except RecursionError:
+            raise InputError("arrays or tables are nested too deeply") from None
+        except ValueError as error:
+            raise InputError(f"not valid TOML: {error}") from None
+
+
+def _read(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    return data
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # TOML starts with an ASCII character, so a zero byte beside it is UTF-16 without its mark.
+    if data[:1] == b"\0":
+        return "utf-16-be"
+    return "utf-16-le" if data[1:2] == b"\0" else "utf-8"
+
+
+def _decode(data: bytes) -> str:
+    encoding = _encoding(data)
+    try:
+        return data.decode(encoding).lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(
+            f"line {line} is not valid {encoding.upper()} (byte {data[error.start]:#04x}); "
+            "save the file as UTF-8"
+        ) from None

@@ -1,0 +1,71 @@
+"""A problem as every solver gets it."""
+
+import hashlib
+import inspect
+import pickle
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trbbench.inputs import InputError, source_fingerprint
+
+Vector = NDArray[np.float64]
+Function = Callable[[Any], float]
+
+CERTAINTIES = ("confirmed", "value-only", "assumed", "unidentified")
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise `fun` over lower <= x <= upper from `x0`, in at most `maxfev` evaluations."""
+
+    id: str
+    name: str
+    n: int
+    fun: Function
+    x0: Vector
+    lower: Vector
+    upper: Vector
+    rho_beg: float
+    rho_end: float
+    maxfev: int
+    certainty: str = ""  # how sure we are that this is the paper's set-up
+    f_star: float | None = None
+    true_fun: Function | None = None  # what `fun` is without noise, rounding and failures
+    note: str = ""
+    variants: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        # Copies, so that a solver which writes to its problem's arrays harms no other run.
+        for field in ("x0", "lower", "upper"):
+            object.__setattr__(self, field, np.array(getattr(self, field), dtype=np.float64))
+
+    @property
+    def bounded(self) -> bool:
+        return bool(np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash of all that decides a run: the set-up, the variants and the objective's code."""
+        limits = float(self.rho_beg), float(self.rho_end), int(self.maxfev)
+        functions = [identify(fun) for fun in (self.fun, self.true_fun) if fun is not None]
+        digest = hashlib.sha256(repr((limits, functions)).encode())
+        for array in (self.x0, self.lower, self.upper):
+            digest.update(array.tobytes())
+        return digest.hexdigest()
+
+
+def identify(fun: Function) -> str:
+    """A text that differs for different functions; a new one each time if we cannot tell."""
+    if hasattr(fun, "fingerprint"):
+        return str(fun.fingerprint)
+    try:
+        code = getattr(fun, "func", fun)  # through functools.partial
+        path = inspect.getfile(code if inspect.isroutine(code) else type(code))
+        return hashlib.sha256(pickle.dumps(fun)).hexdigest() + source_fingerprint(f"{path}:fun")
+    except (InputError, pickle.PicklingError, AttributeError, TypeError, OSError):
+        return uuid.uuid4().hex

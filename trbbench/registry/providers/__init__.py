@@ -1,0 +1,38 @@
+"""Outside collections of problems. Each is imported only when a catalogue asks for it."""
+
+import math
+from typing import NamedTuple
+
+from trbbench.inputs import InputError, choose
+from trbbench.registry.providers.base import Provider
+from trbbench.registry.providers.cutest import Cutest
+from trbbench.registry.providers.s2mpj import S2mpj
+
+PROVIDERS: dict[str, Provider] = {provider.name: provider for provider in (Cutest(), S2mpj())}
+
+
+class Check(NamedTuple):
+    name: str
+    ok: bool
+    detail: str  # what was run, or what is wrong and how to get the provider
+
+
+def get(name: str) -> Provider:
+    return PROVIDERS[choose(name, PROVIDERS, "provider")]
+
+
+def check(name: str) -> Check:
+    """Prove a provider by evaluating its Rosenbrock function at the standard start."""
+    provider = get(name)
+    try:
+        problem = provider.load("ROSENBR", {})
+        value = problem.fun(problem.x0)
+    except InputError as error:
+        return Check(provider.name, False, str(error))
+    if not math.isclose(value, 24.2):
+        return Check(provider.name, False, f"ROSENBR gave f(x0) = {value}, not 24.2")
+    return Check(provider.name, True, f"ROSENBR gave f(x0) = {value:g}")
+
+
+def check_all() -> list[Check]:
+    return [check(name) for name in PROVIDERS]

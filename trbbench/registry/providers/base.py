@@ -1,0 +1,91 @@
+"""What the outside collections have in common."""
+
+import functools
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from trbbench.inputs import InputError, check_table, choose
+from trbbench.registry.functions import Portable, as_point
+from trbbench.registry.problem import Function, Vector
+
+_NO_BOUND = 1e20  # SIF's infinity
+
+
+class Instance(NamedTuple):
+    name: str
+    fun: Function
+    x0: Vector
+    lower: Vector
+    upper: Vector
+
+
+class Provider(ABC):
+    """A collection whose problems are written in SIF."""
+
+    name: str
+    install: str  # how to get it
+
+    @abstractmethod
+    def names(self) -> list[str]:
+        """All of its problems."""
+
+    @abstractmethod
+    def candidates(self, kind: str, sizes: range) -> list[str]:
+        """The problems without general constraints that its index gives this kind and size."""
+
+    @abstractmethod
+    def source(self, name: str) -> str:
+        """A hash of the problem's definition."""
+
+    @abstractmethod
+    def open(self, name: str, params: dict[str, float]) -> Instance:
+        """The problem in this process, with all of its variables."""
+
+    def missing(self, cause: object) -> InputError:
+        return InputError(f"provider {self.name!r} is not available ({cause}); {self.install}")
+
+    def load(self, name: str, params: dict[str, Any]) -> Instance:
+        """The problem without its fixed variables, with an objective that can be pickled."""
+        name = choose(name, self.names(), f"{self.name} problem")
+        params = {key.strip().upper(): value for key, value in params.items()}
+        check_table(params, dict.fromkeys(params, float), "key 'params'")
+        whole = self.open(name, params)
+        free = whole.lower < whole.upper
+        lower, upper = whole.lower[free], whole.upper[free]
+        return Instance(
+            name,
+            ProvidedObjective(self, name, params, self.source(name)),
+            whole.x0[free],
+            np.where(lower <= -_NO_BOUND, -np.inf, lower),
+            np.where(upper >= _NO_BOUND, np.inf, upper),
+        )
+
+
+@dataclass(frozen=True)
+class ProvidedObjective(Portable):
+    provider: Provider
+    name: str
+    params: dict[str, float]
+    source: str
+
+    @property
+    def fingerprint(self) -> str:
+        return f"{self.provider.name} {self.name} {self.params} {self.source}"
+
+    @functools.cached_property
+    def _opened(self) -> tuple[Instance, Any]:
+        whole = self.provider.open(self.name, self.params)
+        return whole, np.flatnonzero(whole.lower < whole.upper)
+
+    def __call__(self, x: Any) -> float:
+        whole, free = self._opened
+        point = whole.lower.copy()
+        point[free] = as_point(x, free.size)
+        return float(whole.fun(point))
+
+
+def constrained(name: str) -> InputError:
+    return InputError(f"{name} has general constraints; only bounds are supported")

@@ -1,0 +1,85 @@
+"""S2MPJ, the translation of CUTEst's problems into Python that OptiProfiler ships."""
+
+import csv
+import functools
+import hashlib
+import importlib.util
+import re
+from pathlib import Path
+
+import numpy as np
+
+from trbbench.inputs import InputError, choose
+from trbbench.registry.providers.base import Instance, Provider, constrained
+
+_TYPES = {"any": "ub", "unconstrained": "u", "bounded": "b"}
+# How a translation gives an argument its default: v_['N'] = int(10);  #  SIF file default value
+_PARAMETER = re.compile(r"if nargin\s*<\s*\d+:\s*v_\['([^']+)'\] = (?:int|float)\(([^)]+)\)")
+
+
+class S2mpj(Provider):
+    name = "s2mpj"
+    install = "install it with: pip install 'trbbench[s2mpj]'"
+
+    def names(self) -> list[str]:
+        return list(_index(self._folder()))
+
+    def candidates(self, kind: str, sizes: range) -> list[str]:
+        return [
+            name
+            for name, row in _index(self._folder()).items()
+            if row["ptype"] in _TYPES[kind]
+            and int(row["dim"]) in sizes
+            and row["isfeasibility"] == "0"
+        ]
+
+    def source(self, name: str) -> str:
+        library = (self._folder() / "src" / "s2mpjlib.py").read_bytes()
+        return hashlib.sha256(library + self._text(name).encode()).hexdigest()
+
+    def open(self, name: str, params: dict[str, float]) -> Instance:
+        if _index(self._folder())[name]["ptype"] not in _TYPES["any"]:
+            raise constrained(name)
+        try:
+            from optiprofiler.problem_libs.s2mpj import s2mpj_load
+        except ImportError as error:
+            raise self.missing(error) from error
+        arguments = self._arguments(name, params)
+        try:
+            problem = s2mpj_load(name, *arguments)
+        except Exception as error:
+            raise InputError(f"S2MPJ cannot set up {name} with {params}: {error!r}") from error
+
+        def fun(x: np.ndarray) -> float:
+            with np.errstate(all="ignore"):  # overflow and NaN are values like any other
+                return problem.fun(x)
+
+        return Instance(name, fun, problem.x0, problem.xl, problem.xu)
+
+    def _arguments(self, name: str, params: dict[str, float]) -> list[float]:
+        """S2MPJ takes SIF parameters by position, and only its source has their names."""
+        if not params:
+            return []
+        values = {key.upper(): float(value) for key, value in _PARAMETER.findall(self._text(name))}
+        for key, value in params.items():
+            values[choose(key, values, f"parameter of {name}")] = value
+        return list(values.values())
+
+    def _text(self, name: str) -> str:
+        path = self._folder() / "src" / "python_problems" / f"{name}.py"
+        return path.read_text(encoding="utf-8", errors="replace")
+
+    def _folder(self) -> Path:
+        spec = importlib.util.find_spec("optiprofiler")
+        if spec is None or spec.origin is None:
+            raise self.missing("optiprofiler is not installed")
+        folder = Path(spec.origin).parent / "problem_libs" / "s2mpj"
+        if not (folder / "probinfo_python.csv").is_file():
+            raise self.missing("this version of optiprofiler does not ship S2MPJ")
+        return folder
+
+
+@functools.cache
+def _index(folder: Path) -> dict[str, dict[str, str]]:
+    with (folder / "probinfo_python.csv").open(encoding="utf-8", newline="") as file:
+        return {row["problem_name"]: row for row in csv.DictReader(file)}

@@ -1,0 +1,175 @@
+"""One `[[problem]]` table of a catalogue becomes a Problem."""
+
+import functools
+import inspect
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from trbbench.inputs import (
+    InputError,
+    choose,
+    load_callable,
+    located,
+    resolve_reference,
+    source_fingerprint,
+)
+from trbbench.registry import providers
+from trbbench.registry.functions import BUILT_IN, Objective
+from trbbench.registry.problem import CERTAINTIES, Function, Problem, Vector
+from trbbench.registry.start import default_radius, largest_radius, move_start
+
+MAX_N = 5000
+EVALUATIONS_PER_VARIABLE = 500
+
+RUN_KEYS: dict[str, Any] = {"rho_beg": float, "rho_end": float, "maxfev": int}
+KEYS: dict[str, Any] = {
+    "name": str,
+    "objective": str,
+    "provider": str,
+    "params": dict,
+    "n": int,
+    "x0": float | list[float] | str,
+    "lower": float | list[float] | str,
+    "upper": float | list[float] | str,
+    **RUN_KEYS,
+    "f_star": float,
+    "certainty": str,
+    "note": str,
+}
+
+
+class RowReader:
+    """Makes the problems of one catalogue, and reads each file that they name once."""
+
+    def __init__(self, prefix: str, folder: Path) -> None:
+        self.prefix, self.folder = prefix, folder
+        self._code = functools.cache(self._read_code)
+
+    def problem(self, row: dict[str, Any], fit_radius: bool = False) -> Problem:
+        """With `fit_radius`, a radius too large for the box is reduced instead of refused."""
+        if "objective" not in row:
+            raise InputError("key 'objective' is missing")
+        if "n" in row:
+            _check_size(row["n"])
+        fun, row = self._provided(row) if "provider" in row else self._own(row)
+        n = row["n"]
+        x0, lower, upper = (
+            self._vector(key, row.get(key, absent), n)
+            for key, absent in (("x0", math.nan), ("lower", -math.inf), ("upper", math.inf))
+        )
+        _check_box(x0, lower, upper)
+        rho_beg = float(row.get("rho_beg", default_radius(x0, lower, upper)))
+        if fit_radius:
+            rho_beg = min(rho_beg, largest_radius(lower, upper))
+        rho_end = float(row.get("rho_end", min(1e-6, 1e-3 * rho_beg)))
+        maxfev = row.get("maxfev", EVALUATIONS_PER_VARIABLE * n)
+        _check_limits(rho_beg, rho_end, maxfev, largest_radius(lower, upper))
+        if not math.isfinite(row.get("f_star", 0.0)):
+            raise InputError("key 'f_star' must be finite")
+        name = check_name(row["name"])
+        certainty = row.get("certainty", "")
+        return Problem(
+            id=f"{self.prefix}/{name}-{n}",
+            name=name,
+            n=n,
+            fun=fun,
+            x0=move_start(x0, lower, upper, rho_beg),
+            lower=lower,
+            upper=upper,
+            rho_beg=rho_beg,
+            rho_end=rho_end,
+            maxfev=maxfev,
+            certainty=certainty and choose(certainty, CERTAINTIES, "certainty"),
+            f_star=float(row["f_star"]) if "f_star" in row else None,
+            note=row.get("note", ""),
+        )
+
+    def _own(self, row: dict[str, Any]) -> tuple[Function, dict[str, Any]]:
+        if "x0" not in row:
+            raise InputError("key 'x0' is missing")
+        if "n" not in row and not isinstance(row["x0"], list):
+            raise InputError("key 'n' is missing; it may be left out only if 'x0' is a list")
+        n = _check_size(row["n"] if "n" in row else len(row["x0"]))
+        params = row.get("params", {})
+        with located("key 'objective'"):
+            reference, source, signature = self._code(row["objective"])
+        try:
+            if signature is not None:
+                signature.bind(None, **params)
+        except TypeError as error:
+            raise InputError(f"keys 'objective' and 'params' do not fit: {error}") from None
+        fun = Objective(reference, str(self.folder), source, n, params)
+        return fun, {"name": reference.rpartition(":")[2], **row, "n": n}
+
+    def _provided(self, row: dict[str, Any]) -> tuple[Function, dict[str, Any]]:
+        found = providers.get(row["provider"]).load(row["objective"], row.get("params", {}))
+        n = _check_size(found.x0.size)
+        if row.get("n", n) != n:
+            raise InputError(f"key 'n' is {row['n']}, but {found.name} has {n} free variables")
+        given = {"name": found.name.lower(), "x0": found.x0, "n": n}
+        return found.fun, given | {"lower": found.lower, "upper": found.upper} | row
+
+    def _read_code(self, written: str) -> tuple[str, str, inspect.Signature | None]:
+        reference = resolve_reference(written, self.folder)
+        source = source_fingerprint(reference, self.folder)
+        if reference.startswith(BUILT_IN):  # importing these means importing numba
+            return reference, source, None
+        function = load_callable(reference, self.folder)
+        try:
+            return reference, source, inspect.signature(function, follow_wrapped=False)
+        except (TypeError, ValueError):  # compiled functions may not tell
+            return reference, source, None
+
+    def _vector(self, key: str, value: Any, n: int) -> Vector:
+        with located(f"key {key!r}"):
+            if isinstance(value, str):
+                function = load_callable(value, self.folder)
+                try:
+                    value = np.asarray(function(n), dtype=np.float64)
+                except Exception as error:
+                    raise InputError(f"{value}({n}) failed: {error!r}") from error
+            vector = np.asarray(value, dtype=np.float64)
+            if vector.shape not in ((), (n,)):
+                raise InputError(f"has shape {vector.shape}, but n is {n}")
+            if np.isnan(vector).any():
+                raise InputError("contains nan")
+        return np.full(n, vector)
+
+
+def check_name(name: str) -> str:
+    if not 0 < len(name) <= 200 or not name.isprintable():
+        raise InputError("key 'name' must have 1 to 200 printable characters")
+    return name
+
+
+def _check_size(n: int) -> int:
+    if not 1 <= n <= MAX_N:
+        raise InputError(f"'n' must be from 1 to the limit of {MAX_N}, not {n}")
+    return n
+
+
+def _check_box(x0: Vector, lower: Vector, upper: Vector) -> None:
+    if not np.isfinite(x0).all():
+        raise InputError("key 'x0' must be finite")
+    empty = np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))
+    if empty.size:
+        i = empty[0]
+        raise InputError(
+            f"keys 'lower' and 'upper' leave variable {i + 1} no value: [{lower[i]}, {upper[i]}]"
+        )
+
+
+def _check_limits(rho_beg: float, rho_end: float, maxfev: int, largest: float) -> None:
+    if not 0 < rho_beg < math.inf:
+        raise InputError(f"key 'rho_beg' must be positive and finite, not {rho_beg}")
+    if rho_beg > largest:
+        raise InputError(
+            f"key 'rho_beg' is {rho_beg}, but half the narrowest width of the bounds is {largest}"
+        )
+    if not 0 < rho_end <= rho_beg:
+        raise InputError(f"key 'rho_end' must be in (0, rho_beg = {rho_beg}], not {rho_end}")
+    if maxfev < 1:
+        raise InputError(f"key 'maxfev' must be at least 1, not {maxfev}")

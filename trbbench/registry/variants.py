@@ -1,0 +1,114 @@
+"""Seeded variants of a problem. Each takes a Problem and gives one, so they compose."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from trbbench.inputs import InputError, check_table, choose, located
+from trbbench.registry.problem import Function, Problem, Vector
+from trbbench.registry.start import move_start
+from trbbench.registry.streams import stream
+from trbbench.registry.wrappers import Failing, Noisy, Rounded, Transformed, restarted
+
+
+def _distorted(problem: Problem, fun: Function) -> Problem:
+    return replace(problem, fun=fun, true_fun=problem.true_fun or problem.fun)
+
+
+def _noise(problem: Problem, key: str, relative: float = 0.0, absolute: float = 0.0) -> Problem:
+    return _distorted(problem, Noisy(problem.fun, float(relative), float(absolute), key=key))
+
+
+def _rounding(problem: Problem, key: str, digits: int) -> Problem:
+    return _distorted(problem, Rounded(problem.fun, digits))
+
+
+def _failures(problem: Problem, key: str, probability: float) -> Problem:
+    return _distorted(problem, Failing(problem.fun, float(probability), key=key))
+
+
+def _perturbed_start(problem: Problem, key: str, size: float) -> Problem:
+    step = size * np.maximum(1.0, np.abs(problem.x0)) * stream(key).standard_normal(problem.n)
+    x0 = move_start(problem.x0 + step, problem.lower, problem.upper, problem.rho_beg)
+    return replace(problem, x0=x0)
+
+
+def _permutation(problem: Problem, key: str) -> Problem:
+    return _transformed(problem, stream(key).permutation(problem.n), np.ones(problem.n))
+
+
+def _scaling(problem: Problem, key: str, ratio: float) -> Problem:
+    # Powers of two map points and bounds exactly. None is below 1, so the box only widens, and
+    # the radius and the start still obey Powell's rules.
+    exponents = np.round(np.linspace(math.log2(ratio), 0.0, problem.n))
+    return _transformed(problem, np.arange(problem.n), 2.0 ** stream(key).permutation(exponents))
+
+
+def _transformed(problem: Problem, order: Any, scale: Vector) -> Problem:
+    change = tuple(order.tolist()), tuple(scale.tolist())
+    return replace(
+        problem,
+        fun=Transformed(problem.fun, *change),
+        true_fun=None if problem.true_fun is None else Transformed(problem.true_fun, *change),
+        x0=scale * problem.x0[order],
+        lower=scale * problem.lower[order],
+        upper=scale * problem.upper[order],
+    )
+
+
+class _Kind(NamedTuple):
+    apply: Callable[..., Problem]
+    settings: dict[str, tuple[type, float, float]]  # type, least, most
+
+
+_KINDS = {
+    "noise": _Kind(_noise, {"relative": (float, 0, 1e100), "absolute": (float, 0, 1e100)}),
+    "rounding": _Kind(_rounding, {"digits": (int, 1, 17)}),
+    "failures": _Kind(_failures, {"probability": (float, 0, 1)}),
+    "perturbed-start": _Kind(_perturbed_start, {"size": (float, 0, 1e100)}),
+    "permutation": _Kind(_permutation, {}),
+    "scaling": _Kind(_scaling, {"ratio": (float, 1, 1e100)}),
+}
+MAX_VARIANTS = 20
+
+
+def apply_variants(
+    problems: Iterable[Problem], tables: Iterable[Mapping[str, Any]]
+) -> list[Problem]:
+    """Apply tables such as {"kind": "noise", "relative": 1e-3} in order. Ids do not change."""
+    varied = list(problems)
+    for number, table in enumerate(tables, 1):
+        kind, seed, settings = _checked(table, f"variant {number}")
+        label = f"{kind}({', '.join(f'{k}={v:g}' for k, v in {**settings, 'seed': seed}.items())})"
+        for i, problem in enumerate(varied):
+            if len(problem.variants) >= MAX_VARIANTS:
+                raise InputError(f"{problem.id}: more than the limit of {MAX_VARIANTS} variants")
+            # Counting those of the same kind keeps two noises independent of each other.
+            earlier = sum(old.startswith(kind) for old in problem.variants)
+            start = replace(
+                problem, fun=restarted(problem.fun), variants=(*problem.variants, label)
+            )
+            key = f"{problem.id} {kind} {earlier} {seed}"
+            varied[i] = _KINDS[kind].apply(start, key, **settings)
+    return varied
+
+
+def _checked(table: Mapping[str, Any], where: str) -> tuple[str, int, dict[str, Any]]:
+    common: dict[str, type] = {"kind": str, "seed": int}
+    every = {key: rule[0] for kind in _KINDS.values() for key, rule in kind.settings.items()}
+    settings = check_table(table, common | every, where, required=["kind"])
+    with located(where):
+        kind = choose(settings.pop("kind"), _KINDS, "kind")
+        seed, rules = settings.pop("seed", 0), _KINDS[kind].settings
+        for key, value in settings.items():
+            if key not in rules:
+                raise InputError(f"key {key!r} does not belong to the kind {kind!r}")
+            _, least, most = rules[key]
+            if not least <= value <= most:
+                raise InputError(f"key {key!r} must be from {least:g} to {most:g}, not {value}")
+        if rules and not settings:
+            raise InputError(f"the kind {kind!r} needs the key {' or '.join(map(repr, rules))}")
+    return kind, seed, settings

@@ -1,0 +1,102 @@
+"""Objectives that distort another: its values, or its variables."""
+
+import functools
+import math
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import numpy as np
+
+from trbbench.registry.functions import Portable, as_point
+from trbbench.registry.problem import Function, Vector, identify
+from trbbench.registry.streams import stream
+
+
+def restarted(fun: Function, repeat: int | None = None) -> Function:
+    """`fun` with its random streams, if it has any, at their beginning."""
+    return fun.restarted(repeat) if isinstance(fun, Portable) else fun
+
+
+@dataclass(frozen=True)
+class Wrapper(Portable):
+    inner: Function
+
+    @property
+    def fingerprint(self) -> str:
+        settings = [getattr(self, item.name) for item in fields(self) if item.name != "inner"]
+        return f"{type(self).__name__}{settings} of {identify(self.inner)}"
+
+    def prepare(self, x0: Vector) -> None:
+        if isinstance(self.inner, Portable):
+            self.inner.prepare(x0)
+
+    def restarted(self, repeat: int | None = None) -> Self:
+        return replace(self, inner=restarted(self.inner, repeat))
+
+
+@dataclass(frozen=True, kw_only=True)
+class RandomWrapper(Wrapper):
+    key: str
+    repeat: int = 0
+
+    @functools.cached_property
+    def _random(self) -> np.random.Generator:
+        return stream(self.key, self.repeat)
+
+    def restarted(self, repeat: int | None = None) -> Self:
+        fresh = super().restarted(repeat)
+        return fresh if repeat is None else replace(fresh, repeat=repeat)
+
+
+@dataclass(frozen=True)
+class Noisy(RandomWrapper):
+    """f (1 + relative z1) + absolute z2, with new standard normal z1 and z2 at every call."""
+
+    relative: float
+    absolute: float
+
+    def __call__(self, x: Any) -> float:
+        z1, z2 = self._random.standard_normal(2).tolist()
+        return self.inner(x) * (1.0 + self.relative * z1) + self.absolute * z2
+
+
+@dataclass(frozen=True)
+class Failing(RandomWrapper):
+    """NaN in place of f, with the same probability at every call."""
+
+    probability: float
+
+    def __call__(self, x: Any) -> float:
+        return math.nan if self._random.random() < self.probability else self.inner(x)
+
+
+@dataclass(frozen=True)
+class Rounded(Wrapper):
+    """f to so many significant decimal digits."""
+
+    digits: int
+
+    def __call__(self, x: Any) -> float:
+        return float(f"{self.inner(x):.{self.digits - 1}e}")
+
+
+@dataclass(frozen=True)
+class Transformed(Wrapper):
+    """f in the variables y_i = scale_i x_(order_i)."""
+
+    order: tuple[int, ...]
+    scale: tuple[float, ...]
+
+    @functools.cached_property
+    def _arrays(self) -> tuple[Vector, Any]:
+        return np.array(self.scale), np.argsort(self.order)
+
+    def _original(self, y: Any) -> Vector:
+        scale, inverse = self._arrays
+        return (as_point(y, scale.size) / scale)[inverse]
+
+    def __call__(self, y: Any) -> float:
+        return self.inner(self._original(y))
+
+    def prepare(self, x0: Vector) -> None:
+        super().prepare(self._original(x0))
