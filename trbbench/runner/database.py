@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from trbbench.runner.errors import StoreError
+
 FILE_NAME = "store.sqlite"
 LOCK_NAME = "store.lock"
 FORMAT_VERSION = 1
@@ -27,10 +29,6 @@ PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
-
-
-class StoreError(RuntimeError):
-    """The store is absent, busy, damaged, too new or cannot be written."""
 
 
 def damaged(path: Path, cause: object) -> StoreError:

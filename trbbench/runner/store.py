@@ -13,7 +13,7 @@ from uuid import uuid4
 import numpy as np
 
 from trbbench.runner import database
-from trbbench.runner.database import StoreError
+from trbbench.runner.errors import StoreError
 from trbbench.runner.records import Plan, ProblemInfo, Run
 from trbbench.runner.status import Status
 from trbbench.runner.study import Study, read_study

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from trbbench.runner import database
-from trbbench.runner.database import StoreError
+from trbbench.runner.errors import StoreError
 from trbbench.runner.records import ProblemInfo
 
 STORED = ["status", "nfev", "f", "f0", "seconds", "outside", "message", "traceback", "options"]
@@ -49,9 +49,7 @@ def store_path(folder: str | Path) -> Path:
     """The store of a folder that must already have one."""
     path = Path(folder, database.FILE_NAME).absolute()
     if not path.is_file():
-        raise StoreError(
-            f"{folder} holds no {database.FILE_NAME}. `trbbench run` or `trbbench tables` makes one."
-        )
+        raise StoreError(f"{folder} holds no {database.FILE_NAME}. `trbbench run` makes one.")
     return path
 
 

@@ -1,0 +1,120 @@
+"""The solvers that the harness knows by name."""
+
+import importlib.metadata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+
+ENTRY_POINT_GROUP = "trbbench.solvers"
+
+GET_PDFO = (
+    "use Python 3.11 or 3.12, where `pip install pdfo==2.2.0 'numpy<2'` gives a working wheel; "
+    "on later versions install gfortran, then `pip install pdfo`"
+)
+RADII: dict[str, type] = {"rho_beg": float, "rho_end": float}
+
+
+@dataclass(frozen=True)
+class Adapter:
+    function: str  # "module:name" within this package
+    description: str
+    package: str = ""  # the distribution that holds the solver; empty for ours
+    remedy: str = ""  # how to get that distribution
+    options: Mapping[str, type] = field(default_factory=dict)  # ours checks its own
+    takes_bounds: bool = True
+    sizes: tuple[int, int] | None = None  # the least and the greatest n
+    cost: float = 1.0  # rough time of an evaluation, NEWUOA's being 1; it only orders the runs
+
+
+BUILTIN = {
+    "trb": Adapter("trb:paper", "TRB-Powell with the paper's algorithm and parameters", cost=0.25),
+    "trb-ball": Adapter("trb:ball", "TRB-Powell with a Euclidean region: the control", cost=0.25),
+    "trb-plus": Adapter("trb:plus", "TRB-Powell with our improvements"),
+    "newuoa": Adapter(
+        "pdfo:newuoa",
+        "Powell's NEWUOA, from PDFO",
+        "pdfo",
+        GET_PDFO,
+        RADII | {"npt": int, "classical": bool},
+        takes_bounds=False,
+    ),
+    "bobyqa": Adapter(
+        "pdfo:bobyqa",
+        "Powell's BOBYQA, from PDFO",
+        "pdfo",
+        GET_PDFO,
+        RADII | {"npt": int, "classical": bool},
+    ),
+    "uobyqa": Adapter(
+        "pdfo:uobyqa",
+        "Powell's UOBYQA, from PDFO",
+        "pdfo",
+        GET_PDFO,
+        RADII | {"classical": bool},
+        takes_bounds=False,
+        sizes=(2, 200),  # its workspace holds n⁴/4 numbers
+        cost=50,
+    ),
+    "cobyqa": Adapter(
+        "scipy:cobyqa",
+        "COBYQA, from SciPy",
+        "scipy",
+        "pip install 'scipy>=1.14'",
+        RADII | {"scale": bool},
+        cost=100,
+    ),
+    "nelder-mead": Adapter(
+        "scipy:nelder_mead",
+        "The Nelder–Mead simplex method, from SciPy",
+        "scipy",
+        "pip install scipy",
+        RADII | {"adaptive": bool},
+        cost=0.5,
+    ),
+    "lbfgsb": Adapter(
+        "scipy:lbfgsb",
+        "L-BFGS-B with forward differences, from SciPy",
+        "scipy",
+        "pip install scipy",
+        {"ftol": float, "gtol": float, "eps": float, "maxcor": int, "maxls": int},
+        cost=0.1,
+    ),
+    "nlopt-bobyqa": Adapter(
+        "nlopt:bobyqa", "BOBYQA, from NLopt", "nlopt", "pip install nlopt", RADII, cost=7
+    ),
+    "nlopt-newuoa": Adapter(
+        "nlopt:newuoa",
+        "NEWUOA, from NLopt",
+        "nlopt",
+        "pip install nlopt",
+        RADII,
+        takes_bounds=False,
+        sizes=(2, 10_000),
+        cost=7,
+    ),
+    "nlopt-sbplx": Adapter(
+        "nlopt:sbplx", "Subplex, from NLopt", "nlopt", "pip install nlopt", RADII, cost=0.1
+    ),
+    "pybobyqa": Adapter(
+        "pybobyqa:pybobyqa",
+        "Py-BOBYQA",
+        "Py-BOBYQA",
+        "pip install Py-BOBYQA",
+        RADII | {"npt": int, "objfun_has_noise": bool, "seek_global_minimum": bool},
+        cost=100,
+    ),
+}
+
+
+@cache
+def installed_version(package: str) -> str | None:
+    try:
+        return importlib.metadata.version(package)
+    except importlib.metadata.PackageNotFoundError:
+        return None
+
+
+def entry_points() -> dict[str, importlib.metadata.EntryPoint]:
+    """Solvers that other installed packages offer. None can take a built-in's name."""
+    found = importlib.metadata.entry_points(group=ENTRY_POINT_GROUP)
+    return {point.name: point for point in found if point.name.lower() not in BUILTIN}

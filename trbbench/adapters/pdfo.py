@@ -1,0 +1,73 @@
+"""Powell's own Fortran, through PDFO in its classical mode."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pdfo
+from scipy.optimize import Bounds
+
+from trbbench.runner.status import Status
+
+if TYPE_CHECKING:
+    from trbbench.registry import Problem
+
+# A wheel built for another NumPy imports, and would fail only inside the first solve.
+import_module("pdfo.gethuge")
+
+# PDFO caps f at 2¹⁰⁰, which Powell's codes do not. It is therefore given f / 2¹⁰⁰: a power of
+# two changes no rounding, so the points are the same until the cap would have spoilt them.
+CAP = 2.0**100
+NO_BOUND = 1e10  # stands in for a missing bound, as in the paper
+STATUS = {0: Status.CONVERGED, 1: Status.CONVERGED, 3: Status.BUDGET, 13: Status.CONVERGED}
+
+
+def _solve(
+    method: str,
+    problem: Problem,
+    /,
+    rho_beg: float | None = None,
+    rho_end: float | None = None,
+    npt: int | None = None,
+    classical: bool = True,
+) -> tuple[Status, str]:
+    fun = problem.fun
+
+    def scaled(x: np.ndarray) -> float:
+        value = fun(x)
+        return value / CAP if math.isfinite(value) else 1.0  # PDFO's own stand-in, scaled
+
+    options = {
+        "radius_init": rho_beg or problem.rho_beg,
+        "radius_final": rho_end or problem.rho_end,
+        "maxfev": problem.maxfev,  # the default is only 500 n
+        "classical": classical,
+    }
+    if npt is not None:
+        options["npt"] = npt
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # those that matter come back in the result
+        bounds = _box(problem) if method == "bobyqa" else None
+        result = pdfo.pdfo(scaled, problem.x0, method=method, bounds=bounds, options=options)
+    if result.get("method", method) != method:
+        raise RuntimeError(f"PDFO ran {result.method} in place of {method}")
+    notes = [note for note in result.get("warnings", []) if "classical" not in note]
+    return STATUS.get(result.status, Status.STALLED), " ".join([result.message, *notes])
+
+
+def _box(problem: Problem) -> Bounds:
+    far = NO_BOUND * np.maximum(1.0, np.abs(problem.x0) / 1e5)  # well clear of any start
+    return Bounds(
+        np.where(np.isfinite(problem.lower), problem.lower, -far),
+        np.where(np.isfinite(problem.upper), problem.upper, far),
+    )
+
+
+newuoa = partial(_solve, "newuoa")
+bobyqa = partial(_solve, "bobyqa")
+uobyqa = partial(_solve, "uobyqa")

@@ -1,0 +1,33 @@
+"""TRB-Powell's variants, through the public `minimize`."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from scipy.optimize import Bounds
+
+from trbbench.runner.status import Status
+from trbbench.solver import Exit, minimize
+
+if TYPE_CHECKING:
+    from trbbench.registry import Problem
+
+STATUS = {
+    Exit.CONVERGED: Status.CONVERGED,
+    Exit.TARGET: Status.CONVERGED,
+    Exit.BUDGET: Status.BUDGET,
+}
+
+
+def _solve(variant: str, problem: Problem, /, **options: Any) -> tuple[Status, str]:
+    shared = {"rho_beg": problem.rho_beg, "rho_end": problem.rho_end, "maxfev": problem.maxfev}
+    bounds = Bounds(problem.lower, problem.upper) if problem.bounded else None
+    result = minimize(problem.fun, problem.x0, bounds=bounds, variant=variant, **shared | options)
+    return STATUS.get(result.status, Status.STALLED), result.message
+
+
+# Powell's codes do not scale the variables, so the variants that stand beside them do not.
+paper = partial(_solve, "paper", scale=False)
+ball = partial(_solve, "ball", scale=False)
+plus = partial(_solve, "plus")

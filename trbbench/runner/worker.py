@@ -1,0 +1,151 @@
+"""The inside of a worker process: take a task, run its solver, answer, and again."""
+
+import dataclasses
+import faulthandler
+import fcntl
+import os
+import pickle
+import random
+import signal
+import sys
+import threading
+import time
+import traceback
+import zlib
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any, NoReturn
+
+import numpy as np
+
+from trbbench.runner.process import DUMP_SIGNAL, Ending
+from trbbench.runner.recorder import BudgetSpent, Recorder
+from trbbench.runner.status import Status
+from trbbench.runner.task import Task
+
+MAX_TEXT = 20_000
+
+
+def main() -> None:
+    pipe, lifeline, tape, stack = map(int, sys.argv[1:5])
+    del sys.argv[1:]
+    for descriptor in (pipe, lifeline, tape, stack):
+        os.set_inheritable(descriptor, False)
+    die_with_parent(lifeline)
+    faulthandler.enable(stack)
+    faulthandler.register(DUMP_SIGNAL, stack, chain=True)
+    Server(Connection(pipe), tape).serve()
+
+
+def die_with_parent(lifeline: int) -> None:
+    """Kill this process group when the parent's end of the pipe closes, as on `kill -9`."""
+    if sys.platform == "linux":  # the kernel does it, even while compiled code holds the GIL
+        with suppress(OSError):
+            fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpgrp())
+            fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
+            fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+
+    def watch() -> None:
+        os.read(lifeline, 1)
+        os.killpg(0, signal.SIGKILL)
+
+    threading.Thread(target=watch, name="lifeline", daemon=True).start()
+
+
+class Server:
+    def __init__(self, pipe: Connection, tape: int) -> None:
+        self._pipe, self._tape = pipe, tape
+        self._recorder: Recorder | None = None
+        self._began: float | None = None
+        self._solvers: dict[str, Callable[..., Any]] = {}
+        os.register_at_fork(after_in_child=self._close_recorder)
+
+    def serve(self) -> None:
+        folder = os.getcwd()
+        with suppress(EOFError, ConnectionError):
+            while True:
+                message = self._pipe.recv_bytes()
+                os.chdir(folder)  # the last solver may have moved
+                self._answer(self._attempt(message))
+
+    def _answer(self, ending: Ending) -> None:
+        for stream in (
+            sys.stdout,
+            sys.stderr,
+        ):  # this process ends by a kill, which flushes nothing
+            with suppress(OSError, ValueError, AttributeError):
+                stream.flush()
+        self._pipe.send(ending)
+
+    def _attempt(self, message: bytes) -> Ending:
+        self._recorder = self._began = None
+        try:
+            return self._run(pickle.loads(message))
+        except BaseException as error:  # a solver's sys.exit() is an error of that run too
+            summary = "".join(traceback.format_exception_only(error)).strip()
+            trace = traceback.format_exc()[-MAX_TEXT:]
+            return Ending(Status.ERROR, summary[:1000], trace, self._elapsed())
+        finally:
+            self._close_recorder()
+
+    def _run(self, task: Task) -> Ending:
+        if task.solver.identity not in self._solvers:
+            self._solvers[task.solver.identity] = task.solver.load()
+        solve = self._solvers[task.solver.identity]
+        problem = task.load_problem()
+        recorder = self._recorder = Recorder(problem, self._tape, self._halt)
+        arrays = {name: np.array(getattr(problem, name)) for name in ("x0", "lower", "upper")}
+        handed = dataclasses.replace(problem, fun=recorder, true_fun=None, **arrays)
+        seed = zlib.crc32(f"{task.problem_id} {task.repeat}".encode())
+        random.seed(seed)
+        np.random.seed(seed)
+
+        self._pipe.send(None)
+        self._began = time.perf_counter()
+        returned = None
+        try:
+            with np.errstate(all="ignore"):
+                returned = solve(handed, **task.solver.options)
+        except BaseException as error:
+            # A library may wrap the refusal in an exception of its own.
+            if not (recorder.refusals or isinstance(error, BudgetSpent)):
+                raise
+        seconds = self._elapsed()
+        recorder.note_start_value()
+        if recorder.refusals:
+            return Ending(Status.BUDGET, "Stopped by the harness at the budget.", seconds=seconds)
+        status, message = interpret(returned, spent=recorder.nfev >= problem.maxfev)
+        return Ending(status, message[:1000], seconds=seconds)
+
+    def _halt(self) -> NoReturn:
+        assert self._recorder is not None
+        seconds = self._elapsed()
+        self._recorder.note_start_value()
+        message = "Stopped by the harness at the budget, which the solver kept ignoring."
+        self._answer(Ending(Status.BUDGET, message, seconds=seconds, exiting=True))
+        os._exit(0)
+
+    def _elapsed(self) -> float:
+        return 0.0 if self._began is None else time.perf_counter() - self._began
+
+    def _close_recorder(self) -> None:
+        if self._recorder is not None:
+            self._recorder.close()
+
+
+def interpret(returned: object, *, spent: bool) -> tuple[Status, str]:
+    """Read what a solver returned: a status, (status, message), a SciPy result, or anything."""
+    match returned:
+        case str(word) | (str(word), str()) if word in (
+            "converged",
+            "budget",
+            "stalled",
+            "skipped",
+        ):
+            return Status(word), "" if isinstance(returned, str) else returned[1]
+        case Mapping() if "success" in returned:
+            unsuccessful = Status.BUDGET if spent else Status.STALLED
+            status = Status.CONVERGED if returned["success"] else unsuccessful
+            return status, str(returned.get("message", ""))
+    return Status.BUDGET if spent else Status.CONVERGED, ""
