@@ -1,0 +1,1 @@
+"""The compiled stages of the solver: plain functions of arrays that allocate nothing."""

@@ -1,0 +1,105 @@
+"""The options that `minimize` and `Optimizer` share, and their checks."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from .variants import VARIANTS
+
+RHO_END = 1e-6
+LIMITS = ("maxfev", "maxiter", "maxtime", "f_target")  # they end a run but never steer it
+
+
+@dataclass(frozen=True)
+class Options:
+    variant: str = "paper"
+    rho_beg: float | None = None
+    rho_end: float = RHO_END
+    npt: int | None = None
+    scale: bool | list[float] | None = None
+    maxfev: int | None = None
+    maxiter: int | None = None
+    maxtime: float | None = None
+    f_target: float | None = None
+
+
+def check_options(**given: Any) -> Options:
+    """Check all that can be checked without the problem. `tol` is SciPy's name for `rho_end`."""
+    names = [field.name for field in fields(Options)]
+    for name in given:
+        if name not in (*names, "tol"):
+            raise TypeError(f"unknown option {name!r}{_nearest(name, [*names, 'tol'])}")
+    options = {name: value for name, value in given.items() if value is not None}
+
+    for name in ("rho_beg", "rho_end", "tol", "maxtime", "f_target"):
+        if name in options:
+            options[name] = _real(name, options[name])
+    for name in ("rho_beg", "rho_end", "tol"):
+        if not 0.0 < options.get(name, 1.0) < math.inf:
+            raise ValueError(f"{name} must be positive and finite, not {options[name]}")
+    if options.get("maxtime", 0.0) < 0.0:
+        raise ValueError(f"maxtime must not be negative, but is {options['maxtime']}")
+    for name in ("npt", "maxfev", "maxiter"):
+        if name in options:
+            options[name] = _count(name, options[name])
+    if "tol" in options:
+        tol = options.pop("tol")
+        if options.get("rho_end", RHO_END) == RHO_END:
+            options["rho_end"] = tol
+    if "scale" in options:
+        options["scale"] = _scale(options["scale"])
+
+    checked = Options(**options)
+    if not isinstance(checked.variant, str) or checked.variant not in VARIANTS:
+        raise ValueError(
+            f"unknown variant {checked.variant!r}{_nearest(checked.variant, VARIANTS)}"
+        )
+    if checked.rho_beg is not None and checked.rho_end > checked.rho_beg:
+        raise ValueError(f"rho_end ({checked.rho_end}) exceeds rho_beg ({checked.rho_beg})")
+    return checked
+
+
+def real_array(name: str, value: Any) -> np.ndarray:
+    """A new array of floats, or an error that names the argument."""
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError("it is complex")
+        return np.array(value, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must hold real numbers: {error}") from None
+
+
+def _nearest(name: Any, valid: Iterable[str]) -> str:
+    close = difflib.get_close_matches(str(name).lower(), list(valid), n=1)
+    return f"; did you mean {close[0]!r}?" if close else f"; choose from {', '.join(valid)}"
+
+
+def _real(name: str, value: Any) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if math.isnan(value):
+        raise ValueError(f"{name} must not be NaN")
+    return float(value)
+
+
+def _count(name: str, value: Any) -> int:
+    number = _real(name, value)
+    if not (number >= 1 and number.is_integer()):
+        raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}")
+    return int(value)
+
+
+def _scale(value: Any) -> bool | list[float]:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    scale = np.atleast_1d(real_array("scale", value))
+    if scale.ndim != 1 or not (np.isfinite(scale) & (scale > 0.0)).all():
+        raise ValueError("scale must be True, False, or a positive finite size for each variable")
+    return [float(size) for size in scale]
