@@ -63,18 +63,19 @@ def _latex_character(match: re.Match[str]) -> str:
     char = match.group()
     if char in _LATEX or char.isascii():
         return _LATEX.get(char, char)
-    letter, *marks = unicodedata.normalize("NFD", char)
-    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    parts = unicodedata.normalize("NFD", char)
+    letter, accent = parts[0], parts[1:]
+    if letter.isascii() and letter.isalpha() and accent in _ACCENTS:
+        return f"\\{_ACCENTS[accent]}{{{letter}}}"
     return f"{{[}}U+{ord(char):04X}{{]}}"
 
 
 def markdown(text: str) -> str:
-    """Escape what Markdown would interpret; `a_b` and `(**)` are text as they stand."""
-    special = r"[\\`\[\]|$~]|(?<![^\W_])_|_(?![^\W_])|\*"
-    parts = one_line(text).replace("&", "&amp;").replace("<", "&lt;").split("(**)")
-    escaped = [re.sub(special, r"\\\g<0>", part) for part in parts]
-    return ("(**)" if len(parts) == 2 else r"(\*\*)").join(escaped)
+    """Escape what Markdown would interpret; `a_b`, `[1, 2]` and a last `(**)` are safe as is."""
+    text = one_line(text).replace("&", "&amp;").replace("<", "&lt;")
+    body = text.removesuffix(" (**)")
+    special = r"[\\`|$~*]|\](?=\()|(?<![^\W_])_|_(?![^\W_])"
+    return re.sub(special, r"\\\g<0>", body) + text[len(body) :]
 
 
 def _cell(value: Any) -> Any:

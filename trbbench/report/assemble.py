@@ -1,0 +1,48 @@
+"""From a study to the files of its report."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from trbbench.report import Report, page
+from trbbench.report.comparison import comparison_contents
+from trbbench.report.folder import Folder
+from trbbench.report.outcomes import Outcomes
+from trbbench.report.sheets import listed
+from trbbench.report.summary import caveats
+
+if TYPE_CHECKING:
+    from trbbench.runner.store import Study
+
+PAGE = "report.html"
+
+
+def write_study(study: Study, directory: Path) -> Report:
+    """Make every file in memory first, so that a fault leaves the earlier report whole."""
+    folder = Folder(directory)
+    outcomes = Outcomes(study)
+    if study.settings.get("kind") == "tables":
+        from trbbench.report.paper.sections import paper_contents
+
+        contents = paper_contents(outcomes)
+    else:
+        contents = comparison_contents(outcomes)
+
+    files = dict(contents.files)
+    for section in contents.sections:
+        for sheet in section.sheets:
+            files |= sheet.files()
+        for table in (*section.tables, *section.folded):
+            files |= table.files()
+    warnings = caveats(outcomes)
+    if leftovers := folder.edited_leftovers({*files, PAGE}):
+        warnings.append(f"Left from an earlier report, and kept since edited: {listed(leftovers)}.")
+    files[PAGE] = page.render(contents, outcomes, warnings, files)
+    folder.publish(files)
+    return Report(
+        html=directory / PAGE,
+        plots=[directory / name for name in files if name.endswith(".png")],
+        summary=contents.summary.data,
+        finding=" ".join([f"{contents.headline}.", *contents.sentences, *warnings]),
+    )

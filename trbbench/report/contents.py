@@ -1,0 +1,44 @@
+"""What a report holds, before any of it is drawn or written."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from trbbench.report.convergence import Convergence
+from trbbench.report.outcomes import Hits, Outcomes
+from trbbench.report.plots import Sheet
+from trbbench.report.table import Table
+
+
+@dataclass(frozen=True)
+class Section:
+    anchor: str
+    title: str
+    text: str = ""
+    sheets: Sequence[Sheet] = ()
+    tables: Sequence[Table] = ()
+    folded: Sequence[Table] = ()  # shown on a click
+
+
+@dataclass(frozen=True)
+class Contents:
+    kicker: str
+    headline: str
+    sentences: list[str]
+    sections: list[Section]
+    summary: Table
+    convergence: list[Convergence]
+    tally: dict[str, int] = field(default_factory=dict)  # the number of claims with each verdict
+    files: dict[str, bytes] = field(default_factory=dict)  # besides the sections' own
+
+
+def read_histories(outcomes: Outcomes, measures: Sequence[Hits]) -> list[Convergence]:
+    """The one pass over the histories: fill in `measures`, and plot repeat 0 of each problem."""
+    plots = []
+    for contest in outcomes.contests():
+        for measure in measures:
+            measure.record(contest)
+        if contest.repeat == 0:
+            plots.append(Convergence.of(contest))
+    return plots

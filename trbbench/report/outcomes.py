@@ -1,0 +1,145 @@
+"""A study as arrays indexed [problem, solver, repeat], with its histories reduced on reading."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from trbbench.report.escape import one_line, without_paths
+from trbbench.runner.status import Status
+
+if TYPE_CHECKING:
+    from trbbench.runner.store import Study
+
+TOLERANCES = (1e-3, 1e-5, 1e-7)
+FAILED = [status.value for status in Status if status.failed]
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The evaluations (counted from 1) at which a run improved, and the values there."""
+
+    index: np.ndarray
+    value: np.ndarray
+    length: int
+
+    @classmethod
+    def of(cls, history: np.ndarray) -> Trace:
+        best = np.minimum.accumulate(np.where(np.isfinite(history), history, np.inf))
+        improved = np.flatnonzero(best < np.concatenate([[np.inf], best[:-1]]))
+        return cls(improved + 1, best[improved], len(history))
+
+    @property
+    def least(self) -> float:
+        return float(self.value[-1]) if len(self.value) else np.inf
+
+    def first_hits(self, targets: np.ndarray) -> np.ndarray:
+        """The first evaluation at or under each target; infinity if there is none."""
+        return np.append(self.index, np.inf)[np.searchsorted(-self.value, -targets)]
+
+
+@dataclass(frozen=True)
+class Contest:
+    """The runs of all solvers on one repeat of one problem, keyed by the solver's position."""
+
+    problem: int
+    repeat: int
+    f0: float
+    f_star: float  # NaN if unknown
+    traces: dict[int, Trace]
+
+    def f_low(self, solvers: Iterable[int]) -> float:
+        """The least value known from the problem's f*, its start and these solvers."""
+        found = [self.traces[solver].least for solver in solvers if solver in self.traces]
+        return float(np.fmin.reduce([self.f_star, self.f0, *found]))
+
+    def targets(self, f_low: float) -> np.ndarray:
+        """Moré and Wild's test: all but a share τ of the possible reduction."""
+        return np.array([f_low + tau * (self.f0 - f_low) for tau in TOLERANCES])
+
+
+# Gives the values of f that count as solving a contest, or None if it has none.
+TargetRule = Callable[[Contest], np.ndarray | None]
+
+
+def accuracy_among(solvers: list[int]) -> TargetRule:
+    return lambda contest: contest.targets(contest.f_low(solvers))
+
+
+class Outcomes:
+    """How each run ended. A skipped or absent run is NaN in every numeric array."""
+
+    def __init__(self, study: Study) -> None:
+        runs = study.runs
+        self.study = study
+        self.problems = study.problems
+        self.ids: list[str] = list(self.problems["problem"])
+        self.n = self.problems["n"].to_numpy(int)
+        self.solvers: list[str] = list(dict.fromkeys(runs["solver"]))
+        self.labels = _labels(self.solvers)
+        self.repeats = int(runs["repeat"].max()) + 1 if len(runs) else 1
+        self.shape = (len(self.ids), len(self.solvers), self.repeats)
+        self._places = (
+            pd.Index(self.ids).get_indexer(runs["problem"]),
+            pd.Index(self.solvers).get_indexer(runs["solver"]),
+            runs["repeat"].to_numpy(int),
+        )
+        self.status = np.full(self.shape, "", dtype=object)
+        self.status[self._places] = [str(status) for status in runs["status"]]
+        self.ran = ~np.isin(self.status, ["", Status.SKIPPED.value])
+        self.failed = np.isin(self.status, FAILED)
+        self.nfev, self.f, self.f0 = map(self.column, ["nfev", "f", "f0"])
+
+    def column(self, name: str) -> np.ndarray:
+        values = np.full(self.shape, np.nan)
+        values[self._places] = self.study.runs[name].to_numpy(float)
+        return np.where(self.ran, values, np.nan)
+
+    def termination_cost(self) -> np.ndarray:
+        """Evaluations until the solver stopped by itself, with some finite value in hand."""
+        stopped = np.isin(self.status, [Status.CONVERGED.value, Status.STALLED.value])
+        return np.where(self.ran & ~(stopped & np.isfinite(self.f)), np.inf, self.nfev)
+
+    def contests(self) -> Iterator[Contest]:
+        """Read the histories, holding those of one contest at a time."""
+        f_stars = self.problems["f_star"].to_numpy(float)
+        for p, k in np.argwhere(self.ran.any(axis=1)).tolist():
+            traces = {
+                s: Trace.of(self.study.history(self.ids[p], self.solvers[s], k))
+                for s in np.flatnonzero(self.ran[p, :, k]).tolist()
+            }
+            starts = [f0 for f0 in self.f0[p, :, k] if np.isfinite(f0)]
+            # Where f fails at the start, the worst first value of any solver stands in for it.
+            starts = starts or [trace.value[0] for trace in traces.values() if len(trace.value)]
+            yield Contest(p, k, float(max(starts, default=np.inf)), f_stars[p], traces)
+
+
+class Hits:
+    """Evaluations needed for the targets of a rule, as `cost[target, problem, solver, repeat]`."""
+
+    def __init__(self, outcomes: Outcomes, rule: TargetRule, size: int = len(TOLERANCES)) -> None:
+        self.cost = np.full((size, *outcomes.shape), np.nan)
+        self._rule = rule
+
+    def record(self, contest: Contest) -> None:
+        targets = self._rule(contest)
+        if targets is None:
+            return
+        for solver, trace in contest.traces.items():
+            self.cost[:, contest.problem, solver, contest.repeat] = trace.first_hits(targets)
+
+
+def _labels(solvers: list[str]) -> list[str]:
+    """Names fit to show: without the machine's paths, and still distinct."""
+    seen: Counter[str] = Counter()
+    labels = []
+    for solver in solvers:
+        label = one_line(without_paths(solver))
+        seen[label] += 1
+        labels.append(label if seen[label] == 1 else f"{label} ({seen[label]})")
+    return labels

@@ -1,0 +1,129 @@
+"""One table, written as CSV for programs and as Markdown, LaTeX and HTML for people."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from trbbench.report import escape
+
+Record = Mapping[str, Any]
+NOTHING = "–"
+LATEX_ROWS = 45  # a tabular cannot break across pages, so a longer table is set in parts
+
+
+def number(value: Any, spec: str = ".0f") -> str:
+    return format(value, spec) if not pd.isna(value) and math.isfinite(value) else NOTHING
+
+
+def with_interval(value: float, low: float, high: float, spec: str = ".2f") -> str:
+    ends = "" if math.isnan(low) else f" [{low:{spec}}, {high:{spec}}]"
+    return number(value, spec) + ends
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    show: Callable[[Record], str]
+    group: str = ""
+    is_text: bool = False
+    strong: Callable[[Record], bool] | None = None
+
+    @classmethod
+    def text(cls, key: str, label: str = "") -> Column:
+        return cls(label or key, lambda row: str(row[key]), is_text=True)
+
+    @classmethod
+    def numeric(cls, key: str, label: str = "", spec: str = ".0f", group: str = "") -> Column:
+        return cls(label or key, lambda row: number(row[key], spec), group)
+
+    @classmethod
+    def estimate(cls, key: str, label: str, spec: str = ".2f", group: str = "") -> Column:
+        def show(row: Record) -> str:
+            return with_interval(row[key], row[f"{key}_low"], row[f"{key}_high"], spec)
+
+        return cls(label, show, group)
+
+
+class Cell(NamedTuple):
+    text: str
+    strong: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    data: pd.DataFrame
+    columns: Sequence[Column]
+    notes: Sequence[str] = ()
+    footer: Sequence[Sequence[str]] = field(default_factory=list)
+
+    @cached_property
+    def rows(self) -> list[list[Cell]]:
+        return [
+            [Cell(c.show(record), bool(c.strong and c.strong(record))) for c in self.columns]
+            for record in self.data.to_dict("records")
+        ]
+
+    @property
+    def groups(self) -> list[tuple[str, int]]:
+        """The upper header row as (label, span); empty if no column belongs to a group."""
+        spans = [(group, len([*run])) for group, run in groupby(c.group for c in self.columns)]
+        return spans if any(group for group, _ in spans) else []
+
+    def files(self) -> dict[str, bytes]:
+        texts = {"csv": escape.csv_text(self.data), "md": self.markdown(), "tex": self.latex()}
+        return {f"tables/{self.name}.{suffix}": text.encode() for suffix, text in texts.items()}
+
+    def markdown(self) -> str:
+        def line(cells: Sequence[Cell]) -> str:
+            texts = (escape.markdown(text).join(["**" * strong] * 2) for text, strong in cells)
+            return f"| {' | '.join(texts)} |"
+
+        header = [Cell(f"{c.group}: {c.label}" if c.group else c.label) for c in self.columns]
+        rule = "|" + "".join("---|" if column.is_text else "--:|" for column in self.columns)
+        body = [*self.rows, *([*map(Cell, row)] for row in self.footer)]
+        table = "\n".join([line(header), rule, *map(line, body)])
+        parts = [f"# {escape.markdown(self.title)}", table, *map(escape.markdown, self.notes)]
+        return "\n\n".join(parts) + "\n"
+
+    def latex(self) -> str:
+        """Floats for `\\input` that need no package. With graphicx, they shrink to the page."""
+        starts = range(0, max(len(self.rows), 1), LATEX_ROWS)
+        return "\\clearpage\n".join(
+            self._latex_part(start, start == starts[-1]) for start in starts
+        )
+
+    def _latex_part(self, start: int, is_last: bool) -> str:
+        def line(cells: Sequence[Cell]) -> str:
+            texts = ((escape.latex(text), strong) for text, strong in cells)
+            return " & ".join(rf"\textbf{{{t}}}" if strong else t for t, strong in texts) + r" \\"
+
+        groups = [rf"\multicolumn{{{n}}}{{c}}{{{escape.latex(g)}}}" for g, n in self.groups]
+        footer = [line([*map(Cell, row)]) for row in self.footer if is_last]
+        notes = [rf"\par {escape.latex(note)}" for note in self.notes if is_last]
+        lines = [
+            r"\begin{table}[htbp]",
+            r"\centering\scriptsize\setlength{\tabcolsep}{4pt}\providecommand{\resizebox}[3]{#3}",
+            rf"\caption{{{escape.latex(self.title)}{' (continued)' * (start > 0)}}}\smallskip",
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            rf"\begin{{tabular}}{{{''.join('l' if c.is_text else 'r' for c in self.columns)}}}",
+            r"\hline",
+            *([" & ".join(groups) + r" \\"] if groups else []),
+            line([Cell(column.label) for column in self.columns]),
+            r"\hline",
+            *map(line, self.rows[start : start + LATEX_ROWS]),
+            *([r"\hline", *footer] if footer else []),
+            r"\hline",
+            r"\end{tabular}}\par\smallskip\raggedright",
+            *notes,
+            r"\end{table}",
+        ]
+        return "\n".join(lines) + "\n"
