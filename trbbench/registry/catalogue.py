@@ -18,7 +18,7 @@ from trbbench.inputs import (
 )
 from trbbench.registry import providers, rows
 from trbbench.registry.functions import Portable
-from trbbench.registry.problem import Problem
+from trbbench.registry.problem import MAX_N, Problem
 from trbbench.registry.variants import apply_variants
 
 FORMAT_VERSION = 1
@@ -141,7 +141,7 @@ class _Loader:
 
     def _selected(self, query: dict[str, Any], reader: rows.RowReader) -> Iterator[Problem]:
         kind = choose(query.pop("kind", "any"), ("any", "unconstrained", "bounded"), "kind")
-        sizes = range(query.pop("min_n", 1), min(query.pop("max_n", 20), rows.MAX_N) + 1)
+        sizes = range(query.pop("min_n", 1), min(query.pop("max_n", 20), MAX_N) + 1)
         excluded = [pattern.strip().upper() for pattern in query.pop("exclude", [])]
         matches = 0
         for name in providers.get(query["provider"]).candidates(kind, sizes):

@@ -16,6 +16,7 @@ from trbbench.inputs import InputError, source_fingerprint
 Vector = NDArray[np.float64]
 Function = Callable[[Any], float]
 
+MAX_N = 5000
 CERTAINTIES = ("confirmed", "value-only", "assumed", "unidentified")
 
 

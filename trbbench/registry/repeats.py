@@ -32,11 +32,11 @@ def repeat(problem: Problem, k: int) -> Problem:
     random = stream("repeat", problem.id, int(k))
     x0, lower, upper = problem.x0, problem.lower, problem.upper
     sizes = _SIZE * np.maximum(np.abs(x0), problem.rho_beg)
-    shrink = min(float(sizes.max()), 1e-9 * problem.rho_beg) * random.uniform(0.5, 2.0)
-    rho_beg = problem.rho_beg - shrink
+    inside = (lower < x0) & (x0 < upper)
+    shrink = float(np.max(sizes, where=~inside, initial=_SIZE * problem.rho_beg))
+    rho_beg = problem.rho_beg - min(shrink, 1e-9 * problem.rho_beg) * random.uniform(0.5, 2.0)
     moved = x0 + sizes * random.standard_normal(problem.n)
-    inside = (lower < x0) & (x0 < upper) & (lower < moved) & (moved < upper)
-    moved = np.where(inside, moved, x0)
+    moved = np.where(inside & (lower < moved) & (moved < upper), moved, x0)
     # The rule may take back a part of our move. It may not move a start that a user put there.
     obeying = move_start(moved, lower, upper, rho_beg)
     return replace(

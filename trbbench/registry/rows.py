@@ -18,10 +18,9 @@ from trbbench.inputs import (
 )
 from trbbench.registry import providers
 from trbbench.registry.functions import BUILT_IN, Objective
-from trbbench.registry.problem import CERTAINTIES, Function, Problem, Vector
+from trbbench.registry.problem import CERTAINTIES, MAX_N, Function, Problem, Vector
 from trbbench.registry.start import default_radius, largest_radius, move_start
 
-MAX_N = 5000
 EVALUATIONS_PER_VARIABLE = 500
 
 RUN_KEYS: dict[str, Any] = {"rho_beg": float, "rho_end": float, "maxfev": int}
@@ -114,10 +113,15 @@ class RowReader:
 
     def _read_code(self, written: str) -> tuple[str, str, inspect.Signature | None]:
         reference = resolve_reference(written, self.folder)
-        source = source_fingerprint(reference, self.folder)
         if reference.startswith(BUILT_IN):  # importing these means importing numba
-            return reference, source, None
+            return reference, source_fingerprint(reference), None
         function = load_callable(reference, self.folder)
+        # A name written in another case gives the same id and fingerprint as the true one.
+        place, _, name = reference.rpartition(":")
+        true_name = str(getattr(function, "__name__", ""))
+        if true_name.casefold() == name.casefold():
+            reference = f"{place}:{true_name}"
+        source = source_fingerprint(reference, self.folder)
         try:
             return reference, source, inspect.signature(function, follow_wrapped=False)
         except (TypeError, ValueError):  # compiled functions may not tell

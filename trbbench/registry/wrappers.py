@@ -1,8 +1,10 @@
 """Objectives that distort another: its values, or its variables."""
 
 import functools
+import hashlib
 import math
 from dataclasses import dataclass, fields, replace
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +12,8 @@ import numpy as np
 from trbbench.registry.functions import Portable, as_point
 from trbbench.registry.problem import Function, Vector, identify
 from trbbench.registry.streams import stream
+
+_SOURCE = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()
 
 
 def restarted(fun: Function, repeat: int | None = None) -> Function:
@@ -24,7 +28,7 @@ class Wrapper(Portable):
     @property
     def fingerprint(self) -> str:
         settings = [getattr(self, item.name) for item in fields(self) if item.name != "inner"]
-        return f"{type(self).__name__}{settings} of {identify(self.inner)}"
+        return f"{type(self).__name__}{settings} {_SOURCE} of {identify(self.inner)}"
 
     def prepare(self, x0: Vector) -> None:
         if isinstance(self.inner, Portable):

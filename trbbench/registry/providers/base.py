@@ -9,7 +9,7 @@ import numpy as np
 
 from trbbench.inputs import InputError, check_table, choose
 from trbbench.registry.functions import Portable, as_point
-from trbbench.registry.problem import Function, Vector
+from trbbench.registry.problem import MAX_N, Function, Vector
 
 _NO_BOUND = 1e20  # SIF's infinity
 
@@ -52,6 +52,9 @@ class Provider(ABC):
         name = choose(name, self.names(), f"{self.name} problem")
         params = {key.strip().upper(): value for key, value in params.items()}
         check_table(params, dict.fromkeys(params, float), "key 'params'")
+        # Setting up comes before we can learn n, and may take hours at a size far beyond the limit.
+        if params.get("N", 0) > MAX_N:
+            raise InputError(f"parameter N = {params['N']} is beyond the limit of {MAX_N}")
         whole = self.open(name, params)
         free = whole.lower < whole.upper
         lower, upper = whole.lower[free], whole.upper[free]
@@ -73,7 +76,7 @@ class ProvidedObjective(Portable):
 
     @property
     def fingerprint(self) -> str:
-        return f"{self.provider.name} {self.name} {self.params} {self.source}"
+        return f"{self.provider.name} {self.name} {sorted(self.params.items())} {self.source}"
 
     @functools.cached_property
     def _opened(self) -> tuple[Instance, Any]:

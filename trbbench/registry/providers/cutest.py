@@ -8,17 +8,18 @@ import io
 import os
 import re
 import shutil
-from collections.abc import Iterator
+import sys
+import tempfile
 from pathlib import Path
 from types import ModuleType
 
-from trbbench.inputs import InputError, choose
+import numpy as np
+
+from trbbench.inputs import InputError
+from trbbench.registry.providers import sif
 from trbbench.registry.providers.base import Instance, Provider, constrained
 
-# A classification such as "SUR2-AN-2-0": objective, constraints, ..., n or V, m or V.
-_CLASSIFICATION = re.compile(rb"(?im)^\*\s*classification\s+(?:C-C?)?(\w)(\w)\w\d-\w\w-(\w+)")
-_PARAMETER = re.compile(r"(?m)^[* ][IR]E +(\S+) .*\$-PARAMETER")
-_CONSTRAINTS = {"any": "UXB", "unconstrained": "UX", "bounded": "B"}
+_CONSTRAINTS = {"any": "UXB", "unconstrained": "UX", "bounded": "B"}  # X: fixed variables only
 
 
 class Cutest(Provider):
@@ -29,44 +30,40 @@ class Cutest(Provider):
     )
 
     def names(self) -> list[str]:
-        return list(_files(self._folder()))
+        return list(self._files())
 
     def candidates(self, kind: str, sizes: range) -> list[str]:
         """Problems of variable size are left out: they need parameters, so list them by name."""
         return [
             name
-            for name, path in _files(self._folder()).items()
-            if (found := _classification(path))
-            and found[0] not in "NC"  # no objective, or a constant one
-            and found[1] in _CONSTRAINTS[kind]
-            and found[2].isdigit()
-            and int(found[2]) in sizes
+            for name, path in self._files().items()
+            if (found := sif.classification(path))
+            and found.objective not in "NC"  # none, or a constant
+            and found.constraints in _CONSTRAINTS[kind]
+            and found.n.isdigit()
+            and int(found.n) in sizes
         ]
 
     def source(self, name: str) -> str:
-        return hashlib.sha256(_files(self._folder())[name].read_bytes()).hexdigest()
+        return hashlib.sha256(self._files()[name].read_bytes()).hexdigest()
 
     def open(self, name: str, params: dict[str, float]) -> Instance:
-        pycutest = self._module()
-        path = _files(self._folder())[name]
-        if (found := _classification(path)) and found[1] not in _CONSTRAINTS["any"]:
+        pycutest, path = self._module(), self._files()[name]
+        if (found := sif.classification(path)) and found.constraints not in _CONSTRAINTS["any"]:
             raise constrained(name)
-        params = _in_file_order(name, path, params)
-        # pycutest's own entry would survive an edit of the SIF file, and rounds the parameters
-        # in its name. Ours is named by a hash, and takes the parameters as decoder options.
-        key = hashlib.sha256(f"{self.source(name)} {params}".encode()).hexdigest()[:12]
-        entry = "trb" + re.sub(r"\W", "", name) + key
-        listed = ",".join(f"{key}={value}" for key, value in params.items())
-        options = ["-force", "-param", listed] if params else None
+        text = sif.with_parameters(path.read_text(encoding="latin-1"), params)
+        # pycutest's own name for a cache entry ignores all that the compiled code depends on.
+        depends = f"{text} {sys.version} {np.__version__} {pycutest.__version__}"
+        entry = f"trb_{re.sub('[^A-Za-z0-9]', '', name)}_"
+        entry += hashlib.sha256(depends.encode()).hexdigest()[:12]
         printed = io.StringIO()
         try:
-            with _building(entry), contextlib.redirect_stdout(printed):
-                problem = pycutest.import_problem(
-                    name, destination=entry, sifOptions=options, drop_fixed_variables=False
-                )
+            with contextlib.redirect_stdout(printed):
+                _build(pycutest, entry, name, text)
+            problem = pycutest.import_problem(entry, drop_fixed_variables=False)
         except (RuntimeError, OSError, ImportError) as error:
             detail = " ".join(printed.getvalue().split())[-400:]
-            raise InputError(f"cannot build {name} with {params}: {error}. {detail}") from error
+            raise InputError(f"cannot build {name} with {params}: {detail} ({error})") from error
         if problem.m > 0:
             raise constrained(name)
         return Instance(name, problem.obj, problem.x0, problem.bl, problem.bu)
@@ -81,44 +78,33 @@ class Cutest(Provider):
         except (ImportError, RuntimeError, OSError) as error:
             raise self.missing(error) from error
 
-    def _folder(self) -> Path:
-        return Path(self._module().get_mastsif_path())
+    def _files(self) -> dict[str, Path]:
+        return _sif_files(self._module().get_mastsif_path())
 
 
 @functools.cache
-def _files(folder: Path) -> dict[str, Path]:
-    return {path.stem: path for path in sorted(folder.glob("*.SIF"))}
+def _sif_files(folder: str) -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(folder).absolute().glob("*.SIF"))}
 
 
-def _classification(path: Path) -> list[str]:
-    with path.open("rb") as file:
-        match = _CLASSIFICATION.search(file.read(2**15))
-    return [part.decode().upper() for part in match.groups()] if match else []
+def _build(pycutest: ModuleType, entry: str, name: str, text: str) -> None:
+    """Compile an entry unless it is complete.
 
-
-def _in_file_order(name: str, path: Path, params: dict[str, float]) -> dict[str, float]:
-    """Check the parameters' names, and order them so that the decoder can apply them all."""
-    if not params:
-        return {}
-    known = list(dict.fromkeys(_PARAMETER.findall(path.read_text(encoding="latin-1"))))
-    given = {choose(key, known, f"parameter of {name}"): value for key, value in params.items()}
-    return {key: given[key] for key in reversed(known) if key in given}
-
-
-@contextlib.contextmanager
-def _building(entry: str) -> Iterator[None]:
-    """Hold a lock on the cache, and clear the entry if an interrupted build left it unfinished."""
-    import fcntl  # pycutest runs on Linux and macOS only
+    pycutest takes no lock, and trusts any folder that exists, even one that a kill left behind.
+    """
+    import fcntl  # like pycutest, not on Windows
 
     cache = Path(os.environ["PYCUTEST_CACHE"])
-    folder = cache / "pycutest_cache_holder" / entry
-    last_written = folder / "__init__.py"
-    if last_written.is_file() and last_written.stat().st_size:
-        yield
+    complete = cache / "pycutest_cache_holder" / entry / "complete"
+    if complete.exists():
         return
-    with (cache / "trbbench.lock").open("w") as lock, contextlib.chdir(os.getcwd()):
+    with (cache / "trbbench.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        if not (last_written.is_file() and last_written.stat().st_size):
-            shutil.rmtree(folder, ignore_errors=True)
-        importlib.invalidate_caches()
-        yield
+        if complete.exists():
+            return
+        shutil.rmtree(complete.parent, ignore_errors=True)
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(os.getcwd()):
+            Path(folder, f"{name}.SIF").write_text(text, encoding="latin-1")
+            # An absolute name takes the place of the folder MASTSIF.
+            pycutest.import_problem(os.path.join(folder, name), destination=entry)
+        complete.touch()

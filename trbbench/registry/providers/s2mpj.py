@@ -14,7 +14,7 @@ from trbbench.registry.providers.base import Instance, Provider, constrained
 
 _TYPES = {"any": "ub", "unconstrained": "u", "bounded": "b"}
 # How a translation gives an argument its default: v_['N'] = int(10);  #  SIF file default value
-_PARAMETER = re.compile(r"if nargin\s*<\s*\d+:\s*v_\['([^']+)'\] = (?:int|float)\(([^)]+)\)")
+_PARAMETER = re.compile(r"if nargin\s*<\s*\d+:\s*v_\['([^']+)'\] = (int|float)\(([^)]+)\)")
 
 
 class S2mpj(Provider):
@@ -60,9 +60,14 @@ class S2mpj(Provider):
         """S2MPJ takes SIF parameters by position, and only its source has their names."""
         if not params:
             return []
-        values = {key.upper(): float(value) for key, value in _PARAMETER.findall(self._text(name))}
-        for key, value in params.items():
-            values[choose(key, values, f"parameter of {name}")] = value
+        found = _PARAMETER.findall(self._text(name))
+        values = {key: float(default) for key, _, default in found}
+        whole = {key for key, kind, _ in found if kind == "int"}
+        for written, value in params.items():
+            key = choose(written, values, "SIF parameter")
+            if key in whole and not float(value).is_integer():
+                raise InputError(f"SIF parameter {key} must be a whole number, not {value}")
+            values[key] = value
         return list(values.values())
 
     def _text(self, name: str) -> str:
