@@ -75,7 +75,7 @@ def render(
         size=" · ".join(counted(*size) for size in sizes),
         embedded=embedded,
         names=[without_paths(name) for name in outcomes.ids],
-        solvers=list(zip(outcomes.labels, styles(outcomes.solvers), strict=True)),
+        solvers=list(zip(outcomes.labels, styles(outcomes.labels), strict=True)),
         failures=list(_incidents(outcomes, FAILED)),
         skips=list(_incidents(outcomes, [Status.SKIPPED.value])),
         settings=list(_flatten(outcomes.study.settings)),

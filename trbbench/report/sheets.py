@@ -36,13 +36,13 @@ def tolerance_text(tau: float) -> str:
 def bands_text(repeats: int) -> str:
     if repeats == 1:
         return ""
-    return f" Our lines are means over {repeats} repeats, and bands run from the least to the most."
+    return f" Lines are means over {repeats} repeats, and bands run from the least to the most."
 
 
 def _groups(outcomes: Outcomes, solvers: list[int]) -> Iterator[tuple[Cohort, str, str, dict]]:
     """Each cohort, its file name's ending, its caption's ending, and its legend."""
     found = cohorts(outcomes.nfev[:, solvers])
-    every_style = styles(outcomes.solvers)
+    every_style = styles(outcomes.labels)
     for number, part in enumerate(found[:MOST_COHORTS], start=1):
         cohort = Cohort(part.problems, [solvers[s] for s in part.solvers])
         labels = [outcomes.labels[s] for s in cohort.solvers]

@@ -16,7 +16,7 @@ from scipy.special import ndtri, stdtrit
 
 LEVEL = 0.95
 DRAWS = 2000
-WIDEST = 0.2  # an interval beyond ±20% of the figure's scale would accept too much
+WIDEST = 0.25  # an interval over more than half of the figure's scale would accept too much
 CLEARANCE = 1 / 3  # this much more of a 95% interval's half-width makes it about 99%
 
 

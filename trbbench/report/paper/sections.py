@@ -30,7 +30,7 @@ from trbbench.report.uncertainty import Verdict
 RULE_TEXT = (
     "A published figure is one noisy run, so each interval is a 95% bootstrap interval for the "
     "figure in one further run of ours. A claim is reproduced if its figure lies inside, and the "
-    "interval is within ±20% of the number of rows (of the figure, for an average). It is not "
+    "interval is within ±25% of the number of rows (of the figure, for an average). It is not "
     "reproduced if its figure lies outside by more than a third of the half-width, and by more "
     "than one row. Otherwise, and always with one repeat or with rows unmeasured, it is undecided."
 )
@@ -61,15 +61,15 @@ def paper_contents(outcomes: Outcomes) -> Contents:
         tables.table6(reruns[6], outcomes),
     ]
     sections = [
-        Section("figures", "The paper's figures", sheets=[_figure(reruns[n]) for n in range(2, 6)]),
+        Section("figures", "Figures 1–4", sheets=[_figure(reruns[n]) for n in range(2, 6)]),
         Section(
             "accuracy", "By accuracy", ACCURACY_TEXT, accuracy_sheets(outcomes, accuracy, main)
         ),
         Section("verdict", "Verdict", RULE_TEXT, tables=[verdict.claims_table(judged, reruns)]),
-        Section("doubts", "Doubtful rows", folded=[table for table in doubts if table]),
+        Section("doubts", "Doubts", folded=[table for table in doubts if table]),
         Section("change", "The one change", tables=[change]),
         Section("baselines", "Baselines", tables=[baseline], folded=[rows]),
-        Section("tables", "The paper's tables", tables=printed),
+        Section("tables", "Tables 1–6", tables=printed),
     ]
     sentences = [
         *finding.verdict_sentences(judged, outcomes.repeats),

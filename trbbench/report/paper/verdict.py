@@ -36,11 +36,10 @@ def weigh(claim: Claim, published: float, values: np.ndarray) -> tuple[Estimate,
     ours = estimate_sum(values * unit, one_run=True)
     step, scale = (1.0, published) if claim.unit is Unit.AVERAGE else (unit, unit * rows)
     # Half a step allows for whole counts, and for the paper's rounded or cut-off percentages.
-    ours = ours.widened(step / 2)
-    verdict, reason = decide(published, ours, scale, step)
     least = 0.0 if values.dtype == bool or claim.unit is Unit.AVERAGE else -scale
     most = math.inf if claim.unit is Unit.AVERAGE else scale
-    return ours.map(lambda end: float(np.clip(end, least, most))), verdict, reason
+    ours = ours.widened(step / 2).map(lambda end: float(np.clip(end, least, most)))
+    return ours, *decide(published, ours, scale, step)
 
 
 def judge(
