@@ -15,6 +15,7 @@ from trbbench.inputs import (
 def test_choose_forgives_spelling_and_suggests():
     valid = ["trb", "trb-ball", "bobyqa"]
     assert choose(" TRB_Ball\u00a0", valid, "solver") == "trb-ball"
+    assert choose("ＴＲＢ", valid, "solver") == "trb"
     assert choose("a", ["A", "a"], "key") == "a"
     with pytest.raises(InputError, match=r"unknown solver 'bobiqa'; did you mean 'bobyqa'\?"):
         choose("bobiqa", valid, "solver")
@@ -34,7 +35,7 @@ def test_any_unicode_encoding_and_line_ending(tmp_path, encoding, newline):
     ("content", "message"),
     [
         ('n = 1\nname = "Moré"'.encode("cp1252"), "line 2 is not valid UTF-8"),
-        (b"n = \n", "not valid TOML.*line 1"),
+        ("a = 1\nn =\u00a02\n".encode(), r"not valid TOML.*line 2.*'n =\\xa02'"),
         (b"n = " + b"9" * 5000, "not valid TOML"),
         (b"n = " + b"[" * 5000, "nested too deeply"),
         (b"#" * (MAX_FILE_BYTES + 1), "limit of 8 MiB"),

@@ -2,11 +2,12 @@
 
 import codecs
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
-from trbbench.inputs.names import InputError, located
+from trbbench.inputs.names import InputError, located, shown
 
 MAX_FILE_BYTES = 8 * 2**20
 
@@ -35,7 +36,13 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
         except RecursionError:
             raise InputError("arrays or tables are nested too deeply") from None
         except ValueError as error:
-            raise InputError(f"not valid TOML: {error}") from None
+            raise InputError(f"not valid TOML: {error}{_quoted_line(text, error)}") from None
+
+
+def _quoted_line(text: str, error: ValueError) -> str:
+    """The line at fault, with what an editor hides, such as a no-break space, spelt out."""
+    place = re.search(r"at line (\d+)", str(error))
+    return ": " + shown(text.split("\n")[int(place[1]) - 1]) if place else ""
 
 
 def _read(path: Path) -> bytes:

@@ -1,6 +1,7 @@
 """The error for bad input, and forgiving look-up of names."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -28,7 +29,7 @@ def shown(value: object) -> str:
 
 
 def _plain(name: str) -> str:
-    return name.strip().casefold().replace("_", "-")
+    return unicodedata.normalize("NFKC", name).strip().casefold().replace("_", "-")
 
 
 def choose(name: str, valid: Iterable[str], what: str) -> str:
