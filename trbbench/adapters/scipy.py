@@ -47,6 +47,8 @@ def nelder_mead(
 
 def lbfgsb(problem: Problem, **options: Any) -> OptimizeResult:
     """Runs until it can make no progress: SciPy's tolerances would stop it short of the rest."""
-    return _solve(
-        problem, "L-BFGS-B", {"ftol": 0.0, "gtol": 0.0, "maxfun": problem.maxfev} | options
-    )
+    shared = {"ftol": 0.0, "gtol": 0.0, "maxfun": problem.maxfev}
+    result = _solve(problem, "L-BFGS-B", shared | options)
+    if result.message.startswith("ABNORMAL"):
+        result.message = "The line search found no lower value."
+    return result

@@ -65,8 +65,9 @@ def connect(path: Path, *, create: bool = False) -> sqlite3.Connection:
     return sqlite3.connect(f"{path.absolute().as_uri()}?mode={mode}", uri=True, timeout=30)
 
 
-def is_empty(db: sqlite3.Connection) -> bool:
-    return db.execute("PRAGMA page_count").fetchone()[0] == 0
+def is_empty(db: sqlite3.Connection, path: Path) -> bool:
+    db.execute("PRAGMA page_count")  # a first read undoes a creation that was cut short
+    return path.stat().st_size == 0
 
 
 def check(db: sqlite3.Connection, path: Path) -> None:

@@ -86,6 +86,8 @@ def _checked_by_our_solver(options: Mapping[str, Any]) -> dict[str, Any]:
         solver.check_options(**checked)
     except (TypeError, ValueError) as error:
         raise InputError(str(error)) from None
+    if "tol" in checked:  # SciPy's name for it, which the problem's own rho_end would override
+        checked.setdefault("rho_end", checked.pop("tol"))
     return checked
 
 

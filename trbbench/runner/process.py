@@ -15,6 +15,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Pipe
+from pathlib import Path
 
 from trbbench.runner.records import Run
 from trbbench.runner.status import Status
@@ -34,7 +35,7 @@ ONE_THREAD = dict.fromkeys(
 )
 LOADING_SECONDS = 120  # allowed beyond the time limit for imports and compilation
 DUMP_SIGNAL = signal.SIGUSR1  # makes a worker write its stack, and die
-BOOT = "import sys; sys.path[:] = sys.argv[5:]; from trbbench.runner.worker import main; main()"
+BOOT = Path(__file__).with_name("boot.py")
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Child:
         self._stack = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
         shared = (far_pipe.fileno(), far_lifeline, self.tape, self._stack.fileno())
         self._process = subprocess.Popen(
-            [sys.executable, "-c", BOOT, *map(str, shared), *map(str, sys.path)],
+            [sys.executable, "-P", str(BOOT), *map(str, shared), *map(str, sys.path)],
             stdin=subprocess.DEVNULL,
             pass_fds=shared,
             env=os.environ | ONE_THREAD,

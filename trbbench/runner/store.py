@@ -97,7 +97,7 @@ def open_store(folder: str | Path) -> Iterator[Store]:
             db = database.connect(path, create=True)
         with closing(db):
             with database.explained(path):
-                if database.is_empty(db):
+                if database.is_empty(db, path):
                     db.executescript(database.SCHEMA)
                 database.check(db, path)
             yield Store(db, path)

@@ -1,6 +1,7 @@
 """One run, as it travels to a worker."""
 
 import pickle
+import sys
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -21,10 +22,19 @@ _built_in_source = cache(source_fingerprint)  # imported once, so checked once
 
 def pack(thing: object, name: str) -> bytes:
     """Pickle by value what a worker could not import: a lambda, or a notebook's function."""
+    function = thing.fun if isinstance(thing, Problem) else thing
+    home = sys.modules.get(getattr(function, "__module__", ""))
+    if home and home.__name__ != "__main__" and not _is_importable(home.__name__.split(".")[0]):
+        cloudpickle.register_pickle_by_value(home)
     try:
         return cloudpickle.dumps(thing)
     except (pickle.PicklingError, TypeError, AttributeError, ValueError) as error:
         raise InputError(f"{name} cannot be sent to a worker process: {error}") from error
+
+
+def _is_importable(name: str) -> bool:
+    """False for a module that was loaded straight from a file."""
+    return name == "trbbench" or any(finder.find_spec(name, None) for finder in sys.meta_path)
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,11 @@ class Terminal:
             table.add_column(Text(name), justify="right" if numbers else "left", overflow="fold")
         for row in cells:
             table.add_row(*row)
-        self._console.print(table)
+        if self._console.is_terminal:
+            self._console.print(table)
+            return
+        for line in self._console.render_lines(table, pad=False):
+            self.say("".join(segment.text for segment in line).rstrip())
 
     def frame(self, frame: pd.DataFrame) -> None:
         if frame.index.name:
