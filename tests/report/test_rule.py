@@ -85,8 +85,8 @@ def test_noisy_runs_and_single_runs_leave_a_claim_undecided():
     [
         (14, 30, "reproduced"),
         (26, 30, "reproduced"),
-        (20, 24, "reproduced"),
-        (20, 23, "undecided"),
+        (20, 25, "reproduced"),
+        (20, 24, "undecided"),
         (28, 30, "undecided"),
         (28.1, 30, "not reproduced"),
         (11.9, 5, "not reproduced"),

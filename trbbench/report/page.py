@@ -49,7 +49,7 @@ def _flatten(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
             yield from _flatten(value, f"{key}: ")
         else:
             text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-            yield _clean(f"{prefix}{key}"), _clean(text)
+            yield _clean(f"{prefix}{key}"), "defaults" if value == {} else _clean(text)
 
 
 def render(

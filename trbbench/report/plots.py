@@ -61,7 +61,6 @@ class Sheet:
     styles: Sequence[Style]
     x_label: str
     log2: bool = True
-    starts_at_one: bool = True  # as performance ratios do
 
     def files(self) -> dict[str, bytes]:
         # The user's matplotlibrc must not change a published figure.
@@ -104,25 +103,23 @@ class Sheet:
         values = np.concatenate([panel.values.ravel() for panel in self.panels])
         finite = self._scaled(values[np.isfinite(values)])
         left = 0.0 if self.log2 else 1.0
-        if not self.starts_at_one:
-            left = math.floor(finite.min(initial=left))
         return left, left + 1.04 * max(finite.max(initial=left) - left, 1.0)
 
     def _draw_panel(self, axes: Axes, panel: Panel, span: tuple[float, float]) -> None:
         axes.set(xlim=span, title=panel.title, xlabel=self.x_label)
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=self.log2, steps=[1, 2, 4, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
         if not len(panel.values):
             axes.text(0.5, 0.5, "no runs to compare", ha="center", transform=axes.transAxes)
             return
         for solver, style in enumerate(self.styles):
             values = self._scaled(panel.values[:, solver])
-            x = np.union1d(values[np.isfinite(values)], span)
+            x = np.union1d(values.clip(*span), span)
             if len(x) > MOST_STEPS:
                 x = np.linspace(*span, MOST_STEPS)
             shares = share_within(values, x)
             if len(shares) > 1:
-                band = _corners(x, shares.min(axis=0), shares.max(axis=0))
-                axes.fill_between(*band, step="post", color=style.colour, alpha=0.16, lw=0)
+                at, low, high = _corners(x, shares.min(axis=0), shares.max(axis=0))
+                axes.fill_between(at, low, high, step="post", color=style.colour, alpha=0.16, lw=0)
             axes.step(*_corners(x, shares.mean(axis=0)), where="post", **_line(style))
 
 

@@ -80,7 +80,6 @@ def accuracy_sheets(
                 f"Data profiles{text}",
                 _panels([simplex_gradients(cost, n) for cost in costs]),
                 x_label="log₂(evaluations / (n + 1))",
-                starts_at_one=False,
                 **legend,
             ),
         ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -109,10 +110,13 @@ class Table:
         groups = [rf"\multicolumn{{{n}}}{{c}}{{{escape.latex(g)}}}" for g, n in self.groups]
         footer = [line([*map(Cell, row)]) for row in self.footer if is_last]
         notes = [rf"\par {escape.latex(note)}" for note in self.notes if is_last]
+        # LaTeX numbers a caption itself, so the paper's number moves to the end.
+        title = re.sub(r"^(Table \d)\. (.*)", r"\2 (the paper's \1)", self.title)
         lines = [
             r"\begin{table}[htbp]",
-            r"\centering\scriptsize\setlength{\tabcolsep}{4pt}\providecommand{\resizebox}[3]{#3}",
-            rf"\caption{{{escape.latex(self.title)}{' (continued)' * (start > 0)}}}\smallskip",
+            r"\centering\scriptsize\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.15}",
+            r"\providecommand{\resizebox}[3]{#3}",
+            rf"\caption{{{escape.latex(title)}{' (continued)' * (start > 0)}}}\smallskip",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{{''.join('l' if c.is_text else 'r' for c in self.columns)}}}",
             r"\hline",

@@ -16,7 +16,7 @@ from scipy.special import ndtri, stdtrit
 
 LEVEL = 0.95
 DRAWS = 2000
-WIDEST = 0.25  # an interval over more than half of the figure's scale would accept too much
+WIDEST = 0.25  # an interval over half of the figure's scale would accept too much
 CLEARANCE = 1 / 3  # this much more of a 95% interval's half-width makes it about 99%
 
 
@@ -91,7 +91,7 @@ def decide(published: float, ours: Estimate, scale: float, step: float) -> tuple
     if math.isnan(ours.low):
         return Verdict.UNDECIDED, "one repeat"
     if ours.low <= published <= ours.high:
-        if (ours.high - ours.low) / 2 > WIDEST * scale:
+        if (ours.high - ours.low) / 2 >= WIDEST * scale:
             return Verdict.UNDECIDED, "interval too wide"
         return Verdict.REPRODUCED, "inside the interval"
     end = ours.low if published < ours.low else ours.high

@@ -66,7 +66,7 @@ def effect_sentences(effects: Table) -> list[str]:
     if not math.isnan(change.value):
         reading = _direction(change, "it helps", "it hurts", "it makes no clear difference")
         sentences.append(
-            f"The paper's one change, the box-shaped region, multiplies the evaluations to a given "
+            f"The paper's one change, the box subproblem, multiplies the evaluations to a given "
             f"accuracy by {_ratio(change)} within the same code{reading}."
         )
     return sentences
@@ -93,7 +93,8 @@ def certain_sentences(
     moved = sum(a.verdict != b.verdict for a, b in pairs)
     decided = any(j.verdict != Verdict.UNDECIDED for j in everything + certain)
     verdicts = f", and the verdict changes on {moved} of the claims" if decided else ""
-    return [f"Without the rows with assumed set-ups, TRB's ratio is {_ratio(ratio)}{verdicts}."]
+    ratios = f"{_ratio(ratio)} and {_ratio(lookup(effects, 'change_accuracy', CERTAIN))}"
+    return [f"Without the rows with assumed set-ups, these two ratios are {ratios}{verdicts}."]
 
 
 def score_sentences(score: Table, labels: list[str]) -> list[str]:
