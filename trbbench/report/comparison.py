@@ -63,9 +63,9 @@ def _finding(outcomes: Outcomes, cost: np.ndarray) -> tuple[str, list[str]]:
     if not solved.any():
         headline = f"No solver reached the accuracy {ACCURACY}"
     elif len(first) > 1:
-        headline = f"{listed(first)} are fastest equally often"
+        headline = f"{listed(first)} need the fewest evaluations equally often"
     else:
-        headline = f"{first[0]} is fastest most often"
+        headline = f"{first[0]} most often needs the fewest evaluations"
         if first[0] not in leaders(solved):
             headline += f", but solves fewer problems than {listed(leaders(solved))}"
         if outcomes.repeats > 1:

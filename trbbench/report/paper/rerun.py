@@ -85,8 +85,8 @@ class Rerun:
         return self.take(self._outcomes.status, solver, "")
 
     def measured(self, *solvers: str) -> np.ndarray:
-        """The rows on which every repeat of these solvers ended normally."""
-        normal = self._outcomes.ran & ~self._outcomes.failed
+        """The rows on which every repeat of these solvers evaluated f and ended normally."""
+        normal = (self._outcomes.nfev > 0) & ~self._outcomes.failed
         return np.all([self.take(normal, solver, False) for solver in solvers], axis=(0, 2))
 
     def _position(self, solver: str) -> int:
