@@ -75,7 +75,8 @@ def agreement_rows(reruns: Mapping[int, Rerun]) -> Table:
         "sineali is left out, since the paper's target differs. f agrees if some repeat is within "
         "1e-5 + 1e-4 |f| of the published value."
     ]
-    data = pd.DataFrame(records, columns=_COLUMNS).round(3)
+    data = pd.DataFrame(records, columns=_COLUMNS)
+    data = data.round({"ours": 2, "ours_low": 2, "ours_high": 2, "ratio": 6})
     title = "Our NEWUOA and BOBYQA against the published columns, row by row"
     return Table("baseline-rows", title, data, columns, notes)
 
