@@ -70,6 +70,13 @@ def test_a_built_in_solver_is_identified_by_its_own_code_and_libraries(tmp_path,
     assert changed() == names
 
 
+def test_a_worker_with_other_libraries_than_the_plan_refuses_the_run(lab, monkeypatch):
+    monkeypatch.setattr(versions, "installed_version", lambda name: "0.0.1")
+    run = lab.run("mine.py:walk").iloc[0]
+    assert (run.status, run.nfev) == ("error", 0)
+    assert "0.0.1" in run.message and np.__version__ in run.message
+
+
 def test_runs_come_back_as_they_were_written(tmp_path):
     folder, label = tmp_path / "a b?#%", "x'); DROP TABLE runs; --"
     history = np.array([3.0, np.nan, 1e-300])

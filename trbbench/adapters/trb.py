@@ -22,8 +22,9 @@ STATUS = {
 
 def _solve(variant: str, problem: Problem, /, **options: Any) -> tuple[Status, str]:
     shared = {"rho_beg": problem.rho_beg, "rho_end": problem.rho_end, "maxfev": problem.maxfev}
+    options = shared | options
     bounds = Bounds(problem.lower, problem.upper) if problem.bounded else None
-    result = minimize(problem.fun, problem.x0, bounds=bounds, variant=variant, **shared | options)
+    result = minimize(problem.fun, problem.x0, bounds=bounds, variant=variant, **options)
     return STATUS.get(result.status, Status.STALLED), result.message
 
 

@@ -33,7 +33,6 @@ def report(folder: Path, show: bool) -> int:
 def _publish(folder: Path, terminal: Terminal) -> tuple[Report, int]:
     runs = export_runs(folder)
     written = write_report(folder)
-    terminal.say()
     terminal.frame(written.summary)
     terminal.say(f"\n{written.finding}\n")
     skipped = runs[runs.status == Status.SKIPPED]

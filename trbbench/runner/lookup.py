@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from trbbench.runner.task import pack
 
 SolverSpec = str | Callable[..., Any] | Mapping[str, Any]
 MAX_LABEL = 500
+CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def find_solvers(specs: Iterable[SolverSpec], folder: Path) -> list[Solver]:
@@ -33,12 +35,12 @@ def find_solvers(specs: Iterable[SolverSpec], folder: Path) -> list[Solver]:
 
 
 def find_solver(spec: SolverSpec, folder: Path) -> Solver:
-    table = spec if isinstance(spec, Mapping) else {"name": spec}
+    written = spec if isinstance(spec, Mapping) else {"name": spec}
     keys = {"name": object, "label": str, "options": dict}
-    table = check_table(table, keys, "solver", required=["name"])
+    table = check_table(written, keys, "solver", required=["name"])
     name, label, options = table["name"], table.get("label"), table.get("options", {})
-    if label is not None and not (0 < len(label) <= MAX_LABEL and label.isprintable()):
-        raise InputError(f"key 'label' must have 1 to {MAX_LABEL} printable characters")
+    if label is not None and not (0 < len(label) <= MAX_LABEL and not CONTROL.search(label)):
+        raise InputError(f"key 'label' must have 1 to {MAX_LABEL} characters, on one line")
     if callable(name):
         label = label or getattr(name, "__name__", type(name).__name__)
         return Solver(label, _fitted(name, options, label), pickled=pack(name, label))

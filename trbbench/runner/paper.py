@@ -8,6 +8,7 @@ from trbbench.inputs import data_dir, located, read_toml
 from trbbench.runner.choices import Choices, listed
 from trbbench.runner.experiment import Experiment, assemble, select
 from trbbench.runner.lookup import find_solvers
+from trbbench.runner.solvers import Solver
 
 TABLES = range(2, 7)
 TABLE6_FROM_CUTEST = "table6-pycutest"
@@ -17,7 +18,8 @@ def paper_experiment(also: str | None = None, pycutest: bool = False, **given: A
     """Each table's problems and solvers are those of its file in configs/experiments."""
     choices = Choices(None, given)
     extra = listed(also or [])
-    solvers_of, problems = {}, []
+    solvers_of: dict[str, list[Solver]] = {}
+    problems = []
     for number in TABLES:
         table = read_toml(data_dir("configs") / "experiments" / f"table{number}.toml")
         with located("--also"):

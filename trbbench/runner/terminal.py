@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -26,22 +27,30 @@ FAILURES_SHOWN = 20
 class Terminal:
     def __init__(self, quiet: bool = False) -> None:
         # Plain text in a notebook too, where a live display would need widgets.
-        self._console = Console(quiet=quiet, force_jupyter=False, highlight=False)
+        self._console = Console(
+            quiet=quiet, force_terminal=sys.stdout.isatty(), force_jupyter=False, highlight=False
+        )
         if not self._console.is_terminal:
             self._console.width = 250  # a pipe has no edge to wrap at
 
     def say(self, text: str = "", style: str = "") -> None:
-        self._console.print(Text(printable(text), style), soft_wrap=True)
+        self._console.print(self._text(text, style), soft_wrap=True)
+
+    def _text(self, text: str, style: str = "") -> Text:
+        encoding = self._console.encoding
+        return Text(printable(text).encode(encoding, "backslashreplace").decode(encoding), style)
 
     def warn(self, text: str) -> None:
         self.say(text, "yellow")
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        cells = [[Text(_cell(value)) for value in row] for row in rows]
+        cells = [[self._text(_cell(value)) for value in row] for row in rows]
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for i, name in enumerate(header):
             numbers = all(row[i].plain[:1] in "-0123456789" for row in cells)
-            table.add_column(Text(name), justify="right" if numbers else "left", overflow="fold")
+            table.add_column(
+                self._text(name), justify="right" if numbers else "left", overflow="fold"
+            )
         for row in cells:
             table.add_row(*row)
         if self._console.is_terminal:
@@ -51,9 +60,18 @@ class Terminal:
             self.say("".join(segment.text for segment in line).rstrip())
 
     def frame(self, frame: pd.DataFrame) -> None:
-        if frame.index.name:
-            frame = frame.reset_index()
-        self.table([str(name) for name in frame.columns], frame.itertuples(index=False))
+        """A frame that is too wide comes in parts, each with the first column."""
+        widths = {name: 3 + max(len(_cell(v)) for v in [name, *frame[name]]) for name in frame}
+        first, *others = widths
+        parts = [[first]]
+        for name in others:
+            width = sum(widths[column] for column in [*parts[-1], name])
+            if width > self._console.width and len(parts[-1]) > 1:
+                parts.append([first])
+            parts[-1].append(name)
+        for part in parts:
+            self.say()
+            self.table(part, frame[part].itertuples(index=False))
 
     @contextmanager
     def progress(self, total: int) -> Iterator[Callable[[Collection[Run]], None]]:
@@ -90,4 +108,4 @@ class Terminal:
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return "-" if value != value else f"{value:.0f}" if 1e3 <= value < 1e9 else f"{value:.3g}"
-    return printable(str(value))
+    return str(value)

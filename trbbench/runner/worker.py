@@ -95,8 +95,7 @@ class Server:
         solve = self._solvers[task.solver.identity]
         problem = task.load_problem()
         recorder = self._recorder = Recorder(problem, self._tape, self._halt)
-        arrays = {name: np.array(getattr(problem, name)) for name in ("x0", "lower", "upper")}
-        handed = dataclasses.replace(problem, fun=recorder, true_fun=None, **arrays)
+        handed = dataclasses.replace(problem, fun=recorder, true_fun=None)  # copies the arrays
         seed = zlib.crc32(f"{task.problem_id} {task.repeat}".encode())
         random.seed(seed)
         np.random.seed(seed)
