@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .core import search
 from .exits import Exit
 from .failures import HUGE, usable
 from .kernels.linalg import Array
 from .ledger import Ledger
 from .setup import Setup
+from .variants import search
 
 
 class Exchange:

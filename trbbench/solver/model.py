@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,17 @@ from .kernels.system import DAMAGED, System, centre_on, choose_leaver
 Subproblem = Callable[[Quadratic, Array, float, Array, Array], tuple[float, float, int]]
 
 
+class FirstSet(NamedTuple):
+    """What a model starts from. `best` is the row of the best point within the bounds."""
+
+    points: Array
+    values: Array
+    best: int
+    lower: Array
+    upper: Array
+    hessian: Array | None = None
+
+
 class Model:
     """Powell's model: each new point replaces one, and the Hessian changes as little as it can.
 
@@ -24,8 +36,10 @@ class Model:
     the set with its value (`admit`, `replace`).
     """
 
-    def __init__(self, points: Array, values: Array, best: int, lower: Array, upper: Array) -> None:
+    def __init__(self, first: FirstSet, solve: Subproblem) -> None:
+        points, values, best, lower, upper, hessian = first
         m, n = self.m, self.n = points.shape
+        self._solve = solve
         self.bounded = bool(np.isfinite(lower).any() or np.isfinite(upper).any())
         by_point, v = zeros(rows.POINT_ROWS, m), zeros(rows.VARIABLE_ROWS, n)
         free = m - n - 1
@@ -44,6 +58,8 @@ class Model:
         self.points[:], self.values[:] = points, values
         self.best, self.f_best = best, float(values[best])
         self.change = self._beta = self._products = self._step2 = 0.0
+        if hessian is not None:
+            self.quadratic.explicit[:n, :n] = hessian
         self.rebuild()
 
     @property
@@ -51,14 +67,14 @@ class Model:
         v = self.system.by_variable[:, : self.n]
         return np.clip(self.base + self.points[self.best], v[rows.LOWER], v[rows.UPPER])
 
-    def minimize(self, solve: Subproblem, delta: float) -> tuple[float, float]:
+    def minimize(self, delta: float) -> tuple[float, float]:
         """Plan a trust-region step. Returns its length and the least curvature along the way."""
         q = self.quadratic
         # Forming the Hessian costs about as much as n/6 products with its implicit form.
         if self._products > self.n / 6:
             make_explicit(q, self._panel)
             q = self._explicit_only
-        length, curvature, products = solve(q, self._limits, delta, self.step, self._work)
+        length, curvature, products = self._solve(q, self._limits, delta, self.step, self._work)
         self._products += 0.3 * (products - self._products)
         self._step2 = length * length
         return length, curvature

@@ -9,15 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from .variants import VARIANTS
-
+VARIANTS = ("plus", "paper", "ball")
 RHO_END = 1e-6
 LIMITS = ("maxfev", "maxiter", "maxtime", "f_target")  # they end a run but never steer it
 
 
 @dataclass(frozen=True)
 class Options:
-    variant: str = "paper"
+    variant: str = "plus"
     rho_beg: float | None = None
     rho_end: float = RHO_END
     npt: int | None = None

@@ -3,7 +3,15 @@
 import math
 from dataclasses import dataclass
 
+from .kernels.linalg import Array
+
 POOR, GOOD = 0.1, 0.7  # thresholds for the ratio of actual to predicted reduction
+FARTHEST_STEP = 1e30  # beyond this the fourth powers in the system are at risk of overflow
+
+
+def resolution(x: Array) -> float:
+    """The least step from x that rounding leaves meaningful."""
+    return max(1e-15 * float(abs(x).max()), 1e-40)
 
 
 @dataclass(slots=True)

@@ -1,17 +1,38 @@
 """Step 0: the first interpolation set, from new points and from those already paid for."""
 
 from collections.abc import Generator
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
 from .factor import DegenerateError
 from .kernels import system as rows
+from .kernels.box_qp import solve_box_qp
 from .kernels.linalg import Array
-from .model import Model
+from .model import FirstSet, Model
+from .setup import Setup
 
 REACH = 10.0  # known points within this many radii may join the first set
 LEAST_DENOMINATOR = 1e-2  # ... if they keep it this well poised
+
+
+@dataclass(frozen=True)
+class Start:
+    """Where the iteration starts, and what is known there. `f` is inf until it is evaluated."""
+
+    centre: Array
+    f: float
+    rho: float
+    npt: int
+    known_x: Array  # points with usable values, within the bounds or not
+    known_f: Array
+    delta: float = 0.0
+    hessian: Array | None = None
+
+    def moved(self, centre: Array, f: float, rho: float) -> "Start":
+        """A start elsewhere that knows nothing else."""
+        return Start(centre, f, rho, self.npt, self.known_x[:0], self.known_f[:0])
 
 
 def stencil(centre: Array, rho: float, npt: int, lower: Array, upper: Array) -> Array:
@@ -36,18 +57,19 @@ def stencil(centre: Array, rho: float, npt: int, lower: Array, upper: Array) -> 
     return points
 
 
-def reuse(points: Array, known_x: Array, known_f: Array, rho: float) -> Array:
-    """Swap known points into a stencil, nearest first. Returns the values; inf if still to pay."""
+def powell_set(start: Start, lower: Array, upper: Array) -> tuple[Array, Array]:
+    """A stencil with known points swapped in, nearest first, and its values: inf if still to pay."""
+    rho, known_x, known_f = start.rho, start.known_x, start.known_f
+    points = stencil(start.centre, rho, start.npt, lower, upper)
     values = np.full(len(points), np.inf)
-    if known_f.size == 0:
-        return values
-    distance = np.linalg.norm(known_x - points[0], axis=1)
-    near = np.argsort(distance, kind="stable")[: np.count_nonzero(distance <= REACH * rho)]
-    if near.size and distance[near[0]] == 0.0:
-        values[0] = known_f[near[0]]
+    values[0] = start.f
+    distance = np.linalg.norm(known_x - start.centre, axis=1)
+    near = np.flatnonzero((0.1 * rho <= distance) & (distance <= REACH * rho))
+    if near.size == 0:
+        return points, values
     no_bound = np.full(points.shape[1], np.inf)
-    model = Model(points, np.zeros(len(points)), 0, -no_bound, no_bound)
-    for k in near[(distance[near] >= 0.1 * rho) & ~np.isnan(known_f[near])][: 20 * len(points)]:
+    model = Model(FirstSet(points, np.zeros(len(points)), 0, -no_bound, no_bound), solve_box_qp)
+    for k in near[np.argsort(distance[near], kind="stable")][: 20 * len(points)]:
         vacant = 1 + np.flatnonzero(values[1:] == np.inf)
         if vacant.size == 0:
             break
@@ -61,7 +83,23 @@ def reuse(points: Array, known_x: Array, known_f: Array, rho: float) -> Array:
             except DegenerateError:
                 break
             points[t], values[t] = known_x[k], known_f[k]
-    return values
+    return points, values
+
+
+def first_start(setup: Setup, known_x: Array, known_f: Array, choose_radius: bool) -> Start:
+    """Start from the best known point in the box, or else from x0."""
+    space, rho = setup.space, setup.rho_beg
+    known_x, known_f = known_x[~np.isnan(known_f)], known_f[~np.isnan(known_f)]
+    inside = ((space.low <= known_x) & (known_x <= space.high)).all(axis=1)
+    if not inside.any():
+        return Start(space.start, np.inf, rho, setup.npt, known_x, known_f)
+    best = np.where(inside, known_f, np.inf).argmin()
+    centre = known_x[best]
+    distance = np.sort(np.linalg.norm(known_x - centre, axis=1))
+    if choose_radius and distance.size > 2 * centre.size:
+        # The nearest points tell at what radius an earlier run stopped.
+        rho = min(rho, max(float(distance[2 * centre.size]), 100.0 * setup.rho_end))
+    return Start(centre, float(known_f[best]), rho, setup.npt, known_x, known_f)
 
 
 def find_finite(

@@ -2,7 +2,7 @@
 
 from .driver import minimize
 from .kernels.linalg import Array
-from .variants import VARIANTS
+from .options import VARIANTS
 
 
 def _valley(x: Array) -> float:

@@ -1,0 +1,1 @@
+"""The policies of `variant="plus"`. docs/plus.md explains them and measures each."""
