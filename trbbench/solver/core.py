@@ -14,7 +14,6 @@ from .kernels.linalg import Array
 from .model import FirstSet
 from .radii import Radii, resolution
 from .rules import Rules
-from .setup import Setup
 from .start import Start, find_finite
 
 # Yields one point and is sent its value, or yields a matrix of points and is sent their values.
@@ -29,9 +28,15 @@ class Method(NamedTuple):
     rules: Callable[[FirstSet, Radii], Rules]
 
 
-def converge(method: Method, setup: Setup, start: Start) -> Core:
-    """Run to rho_end. Returns why it ended, and a start at the best point that it modelled."""
-    lower, upper = setup.space.low, setup.space.high
+def run(
+    method: Method, start: Start, box: Array, rho_end: float, patience: float
+) -> Generator[Array, Any, tuple[Exit, Start, int]]:
+    """Returns why it ended, a start at the best point modelled, and the number of failures.
+
+    After more than `patience` failures it gives up with the status RUNNING.
+    """
+    lower, upper = box
+    failures = 0
     widest = float((0.5 * upper - 0.5 * lower).min())
     start = replace(start, rho=min(max(start.rho, 1e3 * resolution(start.centre)), widest))
     while start.rho >= resolution(start.centre):
@@ -43,24 +48,26 @@ def converge(method: Method, setup: Setup, start: Start) -> Core:
         if not usable.any():
             found = yield from find_finite(start.centre, start.rho, lower, upper)
             if found is None:
-                return Exit.NO_FINITE_VALUE, start
+                return Exit.NO_FINITE_VALUE, start, failures
             start = start.moved(*found, start.rho)
             continue
 
         best = int(np.where(usable, values, np.inf).argmin())
+        failures += int(np.isnan(values).sum())
         values[np.isnan(values)] = stand_in(values[values >= values[best]])
         first = FirstSet(points, values, best, lower, upper, start.hessian)
-        radii = Radii(start.rho, max(start.rho, start.delta), setup.rho_end)
+        radii = Radii(start.rho, max(start.rho, start.delta), rho_end)
         start, rules = start.moved(points[best].copy(), float(values[best]), start.rho), None
         try:
             rules = method.rules(first, radii)
-            ending = yield from iterate(rules)
-            return ending, start.moved(rules.model.x_best, rules.model.f_best, radii.rho)
+            ending = yield from iterate(rules, patience)
+            end = start.moved(rules.model.x_best, rules.model.f_best, radii.rho)
+            return ending, end, failures + rules.failures
         except DegenerateError:
             if rules is not None and rules.model.f_best < start.f:
                 start = start.moved(rules.model.x_best, rules.model.f_best, radii.rho)
-            elif radii.rho > setup.rho_end:
-                start = replace(start, rho=max(0.1 * radii.rho, setup.rho_end))
+            elif radii.rho > rho_end:
+                start = replace(start, rho=max(0.1 * radii.rho, rho_end))
             else:
                 break
-    return Exit.STALLED, start
+    return Exit.STALLED, start, failures

@@ -1,18 +1,16 @@
 """The paper's Steps 1 to 6, as a generator that yields a point and is sent its value."""
 
-import math
 from collections.abc import Generator
 
 from .exits import Exit
-from .failures import stand_in
 from .kernels.linalg import Array
 from .radii import FARTHEST_STEP, POOR, resolution
 from .rules import Rules
 
 
-def iterate(rules: Rules) -> Generator[Array, float, Exit]:
+def iterate(rules: Rules, patience: float) -> Generator[Array, float, Exit]:
     model, radii = rules.model, rules.radii
-    while True:
+    while rules.failures <= patience:
         # Step 1: minimise the model in the trust region.
         length, curvature = model.minimize(radii.delta)
         length = min(length, radii.delta)
@@ -21,9 +19,7 @@ def iterate(rules: Rules) -> Generator[Array, float, Exit]:
 
         if not short_step:
             # Steps 2, 2.1, 4 and 5: evaluate, resize the region, update the set and the model.
-            f = yield model.trial()
-            if math.isnan(f):
-                f = stand_in(model.values)
+            f = rules.modelled((yield model.trial()))
             reduction = model.f_best - f
             ratio = reduction / -model.change if model.change < 0.0 else -1.0
             improved = reduction > 0.0
@@ -39,8 +35,7 @@ def iterate(rules: Rules) -> Generator[Array, float, Exit]:
             improve_geometry = rules.plan_geometry(short_step)
             if improve_geometry:
                 # Step 3: spend an evaluation where it serves the set best.
-                f = yield model.trial()
-                rules.admit_geometry(stand_in(model.values) if math.isnan(f) else f)
+                rules.admit_geometry(rules.modelled((yield model.trial())))
                 continue
             if not short_step and (improved or max(radii.delta, length) > radii.rho):
                 continue
@@ -53,3 +48,4 @@ def iterate(rules: Rules) -> Generator[Array, float, Exit]:
         rules.reduce_rho()
         if radii.rho < resolution(model.x_best):
             return Exit.STALLED
+    return Exit.RUNNING

@@ -1,9 +1,11 @@
 """The decisions of the iteration, and how NEWUOA and BOBYQA take them."""
 
+import math
 from abc import ABC, abstractmethod
 from collections import deque
 from typing import Protocol
 
+from .failures import stand_in
 from .kernels.linalg import Array
 from .model import FirstSet, Model, Subproblem
 from .radii import Radii
@@ -26,7 +28,7 @@ class Rules(ABC):
     model: Surrogate
 
     def __init__(self, radii: Radii) -> None:
-        self.radii = radii
+        self.radii, self.failures = radii, 0
         self.errors: deque[float] = deque(maxlen=3)  # of the model, at recent steps of at most ρ
 
     @abstractmethod
@@ -40,6 +42,13 @@ class Rules(ABC):
     @abstractmethod
     def admit_geometry(self, f: float) -> None:
         """Take the point of that step into the set."""
+
+    def modelled(self, f: float) -> float:
+        """The value that the model is told: f, unless the evaluation failed."""
+        if not math.isnan(f):
+            return f
+        self.failures += 1
+        return stand_in(self.model.values)
 
     def note_error(self, error: float, length: float) -> None:
         if length > self.radii.rho:

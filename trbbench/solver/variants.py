@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator
 from functools import partial
 from typing import Any
 
-from .core import Core, Method, converge
+from .core import Core, Method
 from .exits import Exit
 from .kernels.ball_qp import solve_ball_qp
 from .kernels.box_qp import solve_box_qp
@@ -13,6 +13,7 @@ from .plus.policies import Policies, run_plus
 from .rules import powell_rules
 from .setup import Setup
 from .start import Start, first_start, powell_set
+from .walls import converge
 
 CORES: dict[str, Callable[[Setup, Start], Core]] = {
     "plus": partial(run_plus, Policies()),

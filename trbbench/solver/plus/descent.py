@@ -18,10 +18,6 @@ from ..start import Start
 from .dense_qp import DenseQP
 from .line_search import Line
 
-SELF = 1
-HAND = 0.1
-END = 100.0
-
 
 def descend(
     setup: Setup, start: Start, rounds: float
@@ -67,7 +63,7 @@ def descend(
     if taken == 0:
         return replace(start, centre=x, f=f), noise
     length = float(np.linalg.norm(step))
-    rho = min(max(HAND * length, END * setup.rho_end), start.rho)
+    rho = min(max(0.1 * length, 100.0 * setup.rho_end), start.rho)
     return replace(start, centre=x, f=f, rho=rho, delta=0.5 * length, hessian=hessian), noise
 
 
@@ -99,6 +95,6 @@ def _bfgs(hessian: Array | None, step: Array, change: Array) -> Array | None:
     expected = float(step @ product)
     if not expected > 0.0:
         return None
-    shrink = min(1.0, curvature / expected) ** SELF
+    shrink = min(1.0, curvature / expected) ** 0.5
     kept = hessian - np.outer(product, product / expected)
     return shrink * kept + np.outer(change, change / curvature)

@@ -9,8 +9,9 @@ from .dense_qp import DenseQP
 
 GROWTH = 4.0  # of the step, while the values keep falling
 MAX_TRIALS = 30
-MAX_REFINEMENTS = 12
-WORTHWHILE = 0.003  # the least expected gain of a trial, as a share of the gain so far over n
+MAX_REFINEMENTS = 16
+WORTHWHILE = 0.1  # the least expected gain of a trial, as a share of the gain so far over n²
+PROBE = 8.0  # in difference steps; noise does not grow with the step, as a true slope does
 SUFFICIENT = 0.05  # the share of the slope's promise below which the slope is put to a test
 
 
@@ -23,7 +24,7 @@ class Line:
         self.best = 0
 
     def search(self, least_t: float) -> Generator[Array, float, bool]:
-        """Minimise along the line. Returns False if a step of least_t belies the slope."""
+        """Minimise along the line. Returns False if a very short step belies the slope."""
         t, believed = 1.0, False
         for trial in range(MAX_TRIALS):
             point = self.box.point(self.x, t * self.d)
@@ -31,12 +32,12 @@ class Line:
                 break
             believed |= self._add(t, point, (yield point)) >= SUFFICIENT
             if trial == 1 and not believed:
-                f = yield self.box.point(self.x, least_t * self.d)
-                if not 0.5 < (f - self.fs[0]) / (self.slope * least_t) < 2.0:
+                f = yield self.box.point(self.x, PROBE * least_t * self.d)
+                if not 0.5 < (f - self.fs[0]) / (self.slope * PROBE * least_t) < 2.0:
                     return False
             t, gain = self._next()
             bracketed = 0 < self.best < len(self.ts) - 1
-            if gain <= WORTHWHILE * (self.fs[0] - self.fs[self.best]) / self.x.size:
+            if gain <= WORTHWHILE * (self.fs[0] - self.fs[self.best]) / self.x.size**2:
                 break
             if bracketed and trial + 1 >= MAX_REFINEMENTS:
                 break

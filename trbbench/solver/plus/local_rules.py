@@ -10,6 +10,7 @@ from ..start import REACH, Start, stencil
 from .local_model import Fit, LocalModel
 
 TOLERATED_DOUBT = 4.0  # in g, relative to that left by one point at distance Δ along each axis
+HELD_DOUBT = 300.0  # likewise, for a variable that the gradient holds at a bound
 
 
 def local_set(fit: Fit, start: Start, lower: Array, upper: Array) -> tuple[Array, Array]:
@@ -62,7 +63,9 @@ class LocalRules(Rules):
             radii.set_delta(0.1 * radii.delta)
         model.refit(radii.delta)
         x, g = model.x_best, model.gradient
-        free = ~(model.box.held(x, g) & (abs(g) > model.error * np.sqrt(model.doubt.diagonal())))
+        spread = np.sqrt(model.doubt.diagonal())
+        settled = (abs(g) > model.error * spread) & (spread < HELD_DOUBT)
+        free = ~(model.box.held(x, g) & settled)
         doubt = model.doubt * np.outer(free, free)
         sizes, axes = np.linalg.eigh(doubt)
         tolerated = TOLERATED_DOUBT * model.metric.trace() / model.n
@@ -74,6 +77,10 @@ class LocalRules(Rules):
         model.step = steps[0] if 1.5 * downhill >= uphill else steps[1]
         self._geometry_steps += 1
         return True
+
+    def model_is_accurate(self, curvature: float) -> bool:
+        """Recent errors say nothing of unprobed directions, so they may not end the run."""
+        return self.radii.rho > self.radii.rho_end and super().model_is_accurate(curvature)
 
     def admit_geometry(self, f: float) -> None:
         self.note_error(self.model.f_best + self.model.change - f, self.radii.delta)

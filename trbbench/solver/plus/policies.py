@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from ..core import Core, Method, converge
+from ..core import Core, Method
 from ..exits import Exit
 from ..kernels.ball_qp import solve_ball_qp
 from ..rules import powell_rules
 from ..setup import Setup
 from ..start import Start, powell_set
+from ..walls import converge
 from .descent import descend
 from .local_model import Fit
 from .local_rules import LocalRules, local_set
@@ -20,8 +21,7 @@ class Policies:
     """The defaults are the method. Other values exist for the ablation in benchmarks/."""
 
     descent: bool = True
-    small_n: int = 25  # up to here the local model takes over after `first_rounds` of descent
-    first_rounds: int = 2
+    small_n: int = 25  # up to here the local model takes over after a few rounds of descent
     fit: Fit = field(default_factory=Fit)
     restarts: int = 2  # under noise: how many restarts in a row may fail to improve
 
@@ -40,7 +40,7 @@ def run_plus(policies: Policies, setup: Setup, start: Start) -> Core:
         if small:
             start = replace(start, npt=n + 1)
         if policies.descent and not warm:
-            rounds = policies.first_rounds if small else math.inf
+            rounds = 2 + n // 12 if small else math.inf
             start, noise = yield from descend(setup, start, rounds)
     f_noisy = abs(start.f)
     ending, end = yield from converge(method, setup, start)

@@ -1,0 +1,65 @@
+"""Convergence beside a region where the objective fails.
+
+A model that was told stand-in values may end at a false minimum, or creep along the region's edge.
+So such a run is checked by another from a fresh set, in which each edge found along an axis acts
+as a bound.
+"""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from .core import Core, Method, run
+from .exits import Exit
+from .kernels.linalg import Array
+from .setup import Setup
+from .start import Start
+
+MAX_RUNS = 12
+
+
+def converge(method: Method, setup: Setup, start: Start) -> Core:
+    """Run to rho_end. Returns why it ended, and a start at the best point that was modelled."""
+    box = bounds = np.array([setup.space.low, setup.space.high])
+    for attempt in range(MAX_RUNS):
+        last = attempt == MAX_RUNS - 1
+        patience = math.inf if last else (10 + start.centre.size) * 2**attempt
+        ending, end, failures = yield from run(method, start, box, setup.rho_end, patience)
+        if ending is Exit.RUNNING:  # too many failures
+            reach = 4.0 * end.rho
+        else:
+            suspect = failures > 0 or (box != bounds).any()
+            confirmed = attempt > 0 and abs(end.centre - start.centre).max() < 10.0 * setup.rho_end
+            if ending is not Exit.CONVERGED or not suspect or confirmed or last:
+                break
+            reach = 100.0 * setup.rho_end
+        box = yield from _find_walls(end.centre, reach, bounds, 0.1 * setup.rho_end)
+        start = start.moved(end.centre, end.f, min(10.0 * reach, setup.rho_beg))
+    return ending, end
+
+
+def _find_walls(
+    x: Array, reach: float, bounds: Array, tolerance: float
+) -> Generator[Array, float, Array]:
+    """The bounds, drawn in to where f starts to fail within `reach` of x along an axis."""
+    box = bounds.copy()
+    for i in range(x.size):
+        for side, sign in enumerate((-1.0, 1.0)):
+            probe = x.copy()
+            good, bad = x[i], np.clip(x[i] + sign * reach, *bounds[:, i])
+            probe[i] = bad
+            if bad == good or not math.isnan((yield probe.copy())):
+                continue
+            failed_again = False
+            for _ in range(40):
+                probe[i] = 0.5 * (good + bad)
+                if abs(bad - good) <= tolerance or probe[i] in (good, bad):
+                    break
+                if math.isnan((yield probe.copy())):
+                    bad, failed_again = probe[i], True
+                else:
+                    good = probe[i]
+            if failed_again and abs(good - box[1 - side, i]) >= reach:
+                box[side, i] = good
+    return box
