@@ -1,4 +1,4 @@
-"""The two O(npt³) operations on the inverse of the system: build it, and move its base point."""
+"""The rare operations on the inverse of the system, up to O(npt³): build it, and move its base."""
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -46,6 +46,27 @@ def invert(points: Array, centre: int) -> tuple[Array, Array, Array]:
         return full
 
     return with_centre(z), with_centre(xi), 0.5 * (upsilon + upsilon.T)
+
+
+def is_axial(points: Array) -> bool:
+    """Whether these are the origin, a step along each axis in turn, and a second along each."""
+    m, n = points.shape
+    if m != 2 * n + 1 or np.count_nonzero(points) != 2 * n:
+        return False
+    a, b = points[1 : n + 1].diagonal(), points[n + 1 :].diagonal()
+    return bool((a * b * (a - b) != 0.0).all())
+
+
+def invert_axial(points: Array) -> tuple[Array, Array, Array]:
+    """`invert` for such points, in closed form: three-point formulas along each axis."""
+    n = points.shape[1]
+    a, b = points[1 : n + 1].diagonal(), points[n + 1 :].diagonal()
+    at_a, at_b = 1.0 / (a * (a - b)), 1.0 / (b * (b - a))
+
+    def rows(first: Array, second: Array) -> Array:
+        return np.vstack([-first - second, np.diag(first), np.diag(second)])
+
+    return np.sqrt(2.0) * rows(at_a, at_b), rows(-b * at_a, -a * at_b), np.zeros((n, n))
 
 
 def shift_inverse(points: Array, shift: Array, z: Array, xi: Array, upsilon: Array) -> None:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .factor import DegenerateError, invert, shift_inverse
+from .factor import DegenerateError, invert, invert_axial, is_axial, shift_inverse
 from .kernels import geometry, update
 from .kernels import system as rows
 from .kernels.box_qp import WORK_ROWS
 from .kernels.linalg import Array
-from .kernels.quadratic import Quadratic, make_explicit
+from .kernels.quadratic import SLAB, Quadratic, make_explicit
 from .kernels.simd import LANES, padded, zeros
 from .kernels.system import DAMAGED, System, centre_on, choose_leaver
 
@@ -48,7 +48,7 @@ class Model:
         )
         self.quadratic = Quadratic(zeros(n), zeros(padded(n), n), zeros(m), self.system.points)
         self._explicit_only = self.quadratic._replace(points=self.system.points[:0])
-        self._work, self._panel = zeros(WORK_ROWS, n), zeros(m, LANES)
+        self._work, self._strips = zeros(WORK_ROWS, n), zeros(padded(n) // LANES + 1, SLAB * LANES)
         self._limits, self.step = v[rows.LOW : rows.HIGH + 1], v[rows.STEP]
         self.points, self.base = self.system.points[:, :n], v[rows.BASE, :n]
         self.values, self.distance2 = by_point[rows.VALUES, :m], by_point[rows.DISTANCE2, :m]
@@ -60,7 +60,11 @@ class Model:
         self.change = self._beta = self._products = self._step2 = 0.0
         if hessian is not None:
             self.quadratic.explicit[:n, :n] = hessian
-        self.rebuild()
+        if is_axial(points - points[0]):
+            self._move_base(0)
+            self._fit(*invert_axial(self.points))
+        else:
+            self.rebuild()
 
     @property
     def x_best(self) -> Array:
@@ -70,13 +74,14 @@ class Model:
     def minimize(self, delta: float) -> tuple[float, float]:
         """Plan a trust-region step. Returns its length and the least curvature along the way."""
         q = self.quadratic
-        # Forming the Hessian costs about as much as n/6 products with its implicit form.
-        if self._products > self.n / 6:
-            make_explicit(q, self._panel)
+        # Forming the Hessian costs about as much as n/6 products with its implicit form, and
+        # fewer once the points no longer fit in the cache.
+        if self._products > min(self.n / 6, 50.0):
+            make_explicit(q, self._strips)
             q = self._explicit_only
         length, curvature, products = self._solve(q, self._limits, delta, self.step, self._work)
         self._products += 0.3 * (products - self._products)
-        self._step2 = length * length
+        self._step2 = max(length * length, 0.5 * self._step2)
         return length, curvature
 
     def farthest(self) -> tuple[int, float]:
@@ -85,7 +90,7 @@ class Model:
 
     def plan_geometry(self, t: int, radius: float) -> None:
         """Plan a step of at most `radius` to a good place for point t."""
-        self._step2 = radius * radius
+        self._step2 = max(radius * radius, 0.5 * self._step2)
         self._shift_if_far()
         plan = geometry.step_within_bounds if self.bounded else geometry.step_on_sphere
         plan(self.system, t, self.best, radius, self._work)
@@ -118,7 +123,6 @@ class Model:
                 self.values[t] = f
                 if improved:
                     self.best, self.f_best = t, f
-                centre_on(self.system, self.best)
                 return
             self.rebuild()
             self.trial()
@@ -149,26 +153,37 @@ class Model:
 
     def rebuild(self) -> None:
         """Compute the inverse afresh from the points, and make the model interpolate again."""
+        self._move_base(self.best)
+        self._fit(*invert(self.points, self.best))
+
+    def _fit(self, z: Array, xi: Array, upsilon: Array) -> None:
+        """Take this inverse, and correct the model, whose Hessian must be explicit."""
         m, n, q, system = self.m, self.n, self.quadratic, self.system
-        self._move_base()
-        z, xi, system.upsilon[:, :n] = invert(self.points, self.best)
-        system.z[:, : z.shape[1]], system.xi[:, :n] = z, xi
-        slopes = q.gradient[:n] + 0.5 * self.points @ q.explicit[:n, :n]
-        errors = self.values - self.f_best - np.einsum("ij,ij->i", slopes, self.points)
-        q.gradient[:n] += errors @ xi
-        q.weights[:m] = z @ (errors @ z)
+        system.z[:, : z.shape[1]], system.xi[:, :n], system.upsilon[:, :n] = z, xi, upsilon
+        steps = self.points - self.points[self.best]
+        errors = self.values - self.f_best - steps @ q.gradient[:n]
+        if q.explicit.any():
+            errors -= 0.5 * np.einsum("ij,ij->i", steps @ q.explicit[:n, :n], steps)
+        q.weights[:m] = weights = z @ (errors @ z)
+        along_best = system.by_point[rows.ALONG_BEST, :m]
+        q.gradient[:n] += errors @ xi + (weights * along_best) @ self.points
 
     def _shift_if_far(self) -> None:
-        """Rounding errors grow as (‖best − base‖ / ‖step‖)⁴, so keep that ratio below √1000."""
+        """Rounding errors grow as (‖best − base‖ / ‖step‖)⁴, so keep that ratio below √1000.
+
+        The step is the longest of the last few: one to a corner of the box is √n times as long as
+        the geometry step after it, and that alone should not force a shift, which costs O(n³).
+        """
         n, system = self.n, self.system
         if 1e3 * self._step2 < system.by_point[rows.ALONG_BEST, self.best]:
             shift = self.points[self.best]
             shift_inverse(self.points, shift, system.z, system.xi[:, :n], system.upsilon[:, :n])
-            self._move_base()
+            self._move_base(self.best)
 
-    def _move_base(self) -> None:
-        make_explicit(self.quadratic, self._panel)
-        shift = self.points[self.best].copy()
+    def _move_base(self, row: int) -> None:
+        if self.quadratic.weights.any():
+            make_explicit(self.quadratic, self._strips)
+        shift = self.points[row].copy()
         self.base += shift
         self.points -= shift
         self.system.by_variable[rows.BOX_LOW : rows.BOX_HIGH + 1, : self.n] -= shift

@@ -102,3 +102,11 @@ def add_gram_product(out: Array, matrix: Array, weights: Array, v: Array) -> Non
             store(out, i, s + c2 * load(matrix, (j + 2, i)) + c3 * load(matrix, (j + 3, i)))
     for j in range(whole, rows):
         add(out, weights[j] * dot(matrix[j], v), matrix[j])
+
+
+@helper
+def add_rows_and_dots(out: Array, factors: Array, matrix: Array, v: Array) -> None:
+    """out += matrixᵀ · factors, then factors = matrix · v, reading the matrix from memory once."""
+    for j in range(0, matrix.shape[0], 8):
+        add_rows(out, factors[j:], matrix[j : j + 8])
+        row_dots(factors[j:], matrix[j : j + 8], v)

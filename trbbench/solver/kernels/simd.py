@@ -51,14 +51,17 @@ def _shuffle(builder: Any, pack: Any, lanes: list[int]) -> Any:
     return builder.shuffle_vector(pack, pack, ir.Constant(ir.VectorType(_I32, LANES), lanes))
 
 
+def _fill(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(ir.Constant(_IR_PACK, None), number, _I32(0))
+    return _shuffle(builder, first, [0] * LANES)
+
+
 def _as_packs(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
     """The arguments as packs: a scalar fills every lane."""
     packs = []
     for kind, value in zip(signature.args, values, strict=True):
         if kind != _PACK:
-            number = context.cast(builder, value, kind, types.float64)
-            first = builder.insert_element(ir.Constant(_IR_PACK, None), number, _I32(0))
-            value = _shuffle(builder, first, [0] * LANES)
+            value = _fill(builder, context.cast(builder, value, kind, types.float64))
         packs.append(value)
     return packs
 
@@ -67,20 +70,30 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind = signature.args[0]
     array = context.make_array(kind)(context, builder, values[0])
     index = [values[1]] if kind.ndim == 1 else cgutils.unpack_tuple(builder, values[1])
-    pointer = cgutils.get_item_pointer(context, builder, kind, array, index)
-    return builder.bitcast(pointer, _IR_PACK.as_pointer())
+    return cgutils.get_item_pointer(context, builder, kind, array, index)
+
+
+def _pack_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.bitcast(_address(context, builder, signature, values), _IR_PACK.as_pointer())
 
 
 def _type_load(_: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=8)
+        return builder.load(_pack_address(context, builder, signature, values), align=8)
+
+    return _PACK(array, types.unliteral(index)), emit
+
+
+def _type_spread(_: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _fill(builder, builder.load(_address(context, builder, signature, values)))
 
     return _PACK(array, types.unliteral(index)), emit
 
 
 def _type_store(_: Any, array: Any, index: Any, pack: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, signature, values), align=8)
+        builder.store(values[2], _pack_address(context, builder, signature, values), align=8)
 
     return types.void(array, types.unliteral(index), pack), emit
 
@@ -120,6 +133,7 @@ def _arithmetic(symbol: Any, instruction: str) -> None:
 
 load: Any = intrinsic(_type_load)  # load(array, i) or load(array, (row, i))
 store: Any = intrinsic(_type_store)  # store(array, index, pack)
+spread: Any = intrinsic(_type_spread)  # spread(array, i): that entry in every lane
 splat: Any = intrinsic(_type_splat)  # a number in every lane
 if_less: Any = intrinsic(_type_if_less)  # lane by lane, `then if a < b else otherwise`
 total: Any = _reduction(lambda builder, a, b: builder.fadd(a, b))

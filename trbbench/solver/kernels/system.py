@@ -14,7 +14,7 @@ import math
 from typing import NamedTuple
 
 from .compiler import helper, kernel
-from .linalg import Array, add, add_rows, assign, clear, dot, row_dots
+from .linalg import Array, add, add_rows, add_rows_and_dots, assign, clear, dot, row_dots
 from .simd import LANES, load, splat, store, total
 
 NO_POINT, DAMAGED = -1, -2
@@ -50,8 +50,8 @@ BASE, LOWER, UPPER = 9, 10, 11  # in the solver's own coordinates
 POINT_ROWS, VARIABLE_ROWS = 7, 12
 
 
-@kernel
-def centre_on(system: System, best: int) -> None:
+@helper
+def measure_from(system: System, best: int) -> None:
     """Measure distances and bounds from the point `best`."""
     y, rows, v = system.points, system.by_point, system.by_variable
     for j in range(y.shape[0]):
@@ -63,6 +63,11 @@ def centre_on(system: System, best: int) -> None:
         rows[DISTANCE2, j], rows[ALONG_BEST, j] = total(distance2), total(along)
     for i in range(y.shape[1]):
         v[LOW, i], v[HIGH, i] = v[BOX_LOW, i] - y[best, i], v[BOX_HIGH, i] - y[best, i]
+
+
+@kernel
+def centre_on(system: System, best: int) -> None:
+    measure_from(system, best)
 
 
 @helper
@@ -81,12 +86,11 @@ def weigh_step(system: System, best: int) -> float:
     clear(zw)
     clear(dual)
     add_rows(zw, w, system.z)
-    add_rows(dual, w, system.xi)
+    add_rows_and_dots(dual, w, system.xi, d)  # w becomes Ξ d
     beta = -dot(zw, zw) - dot(dual, d)
     add_rows(dual, d, system.upsilon)
     beta -= dot(dual, d)
     row_dots(lagrange, system.z, zw)
-    row_dots(w, system.xi, d)
     add(lagrange, 1.0, w)
     lagrange[best] += 1.0
     dd, xd = dot(d, d), along[best]
@@ -146,9 +150,10 @@ def replace_point(system: System, beta: float, sigma: float, t: int) -> None:
     assign(mirror, 1.0, z[t])
     mirror[0] -= zeta
     gain = 1.0 / (zeta * mirror[0]) if alpha > 0.0 else 0.0
-    row_dots(weights, z, mirror)
     new_zeta = zeta / root
     for j in range(z.shape[0]):
+        if j % 8 == 0:  # a few rows at a time, so that they are read from memory once
+            row_dots(weights[j:], z[j : j + 8], mirror)
         add(z[j], gain * weights[j], mirror)
         if j == t:
             clear(z[t])

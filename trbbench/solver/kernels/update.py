@@ -12,6 +12,7 @@ from .system import (
     BOX_HIGH,
     BOX_LOW,
     CURVE,
+    DISTANCE2,
     HIGH,
     LOW,
     LOWER,
@@ -25,6 +26,7 @@ from .system import (
     System,
     denominator,
     gradient_at_best,
+    measure_from,
     replace_point,
     weigh_step,
 )
@@ -60,7 +62,7 @@ def learn(
 ) -> bool:
     """Replace point t by the trial point and add error · ℓ_t to the model.
 
-    If the trial improved, the gradient moves to it. Returns False, and changes nothing, if
+    If the trial improved, the gradient and the distances move to it. Returns False, and changes nothing, if
     rounding has spoilt the denominator.
     """
     sigma = denominator(system, beta, t)
@@ -84,6 +86,10 @@ def learn(
         rows[SCRATCH, j] = to_best + move * q.weights[j] * rows[ALONG_STEP, j]
     add_rows(q.gradient, rows[SCRATCH], y)
     add(q.gradient, move, v[CURVE])
+    if improved:
+        measure_from(system, t)
+    else:
+        rows[DISTANCE2, t] = dot(v[STEP], v[STEP])
     return True
 
 
