@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import ExitStack
 from itertools import islice
 from typing import Any
 
@@ -46,7 +47,7 @@ def minimize(
     scale: a typical size for each variable, True for the widths of the bounds, or False.
     warm_start: (x, f) pairs that are known already, or an earlier result.
     checkpoint: a file that gets every evaluation, and from which the same call resumes.
-    workers: a number of processes, or a map-like, for the first interpolation set.
+    workers: a number of processes, or a map-like, for points that can be evaluated together.
     callback: `callback(x)` or `callback(intermediate_result)`, after each evaluation.
 
     An exception that ends the run carries the result so far as its `partial_result`.
@@ -58,10 +59,11 @@ def minimize(
     if any(given is not None and given is not False for given in (jac, hess, hessp)):
         warn("trbbench uses no derivatives, so jac, hess and hessp are ignored")
     call = Call(fun, args if isinstance(args, tuple) else (args,))
-    batch_map, notify = read_workers(workers, call), _read_callback(callback)
+    notify = _read_callback(callback)
     options.update(variant=variant, rho_beg=rho_beg, rho_end=rho_end, maxfev=maxfev, npt=npt)
     run = _Run(x0, bounds, **options)
-    result = run.drive(call, batch_map, notify, checkpoint)
+    with ExitStack() as cleanup:
+        result = run.drive(call, read_workers(workers, call, cleanup), notify, checkpoint)
     if disp:
         print(f"{result.message}\n    f = {result.fun:.10g} after {result.nfev} evaluations")
     return result

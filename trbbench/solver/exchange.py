@@ -1,5 +1,8 @@
 """The exchange of points and values with the core, in the user's coordinates."""
 
+from collections.abc import Generator
+from typing import Any
+
 import numpy as np
 
 from .exits import Exit
@@ -10,6 +13,10 @@ from .setup import Setup
 from .variants import search
 
 
+def _key(x: Array) -> bytes:
+    return (x + 0.0).tobytes()  # the sum turns −0 into 0
+
+
 class Exchange:
     """Holds the points that await a value. The core runs only when there are none left."""
 
@@ -18,12 +25,25 @@ class Exchange:
         xs, fs = ledger.arrays(space.x0.size, stop=ledger.restart)
         same_fixed = (xs[:, ~space.free] == space.x0[~space.free]).all(axis=1)
         xs, fs = xs[same_fixed], np.where(abs(fs) < HUGE, fs, np.nan)[same_fixed]
-        self._known = {(x + 0.0).tobytes(): float(f) for x, f in zip(xs, fs, strict=True)}
+        if fs.size:
+            # If the known points are an earlier run of this very problem, carry on with that run.
+            self._begin(search(setup, space.to_solver(xs[:0]), fs[:0], False), xs, fs)
+            self.advance()
+            if not self._known:
+                return
         choose_radius = setup.options.rho_beg is None or ledger.restart > ledger.given
-        self._core = search(setup, space.to_solver(xs), fs, choose_radius)
+        self._begin(search(setup, space.to_solver(xs), fs, choose_radius), xs, fs)
+
+    def _begin(self, core: Generator[Array, Any, Exit], xs: Array, fs: Array) -> None:
+        self._core = core
+        self._known: dict[bytes, list[float]] = {}  # answered from memory, each value once
+        for x, f in zip(xs, fs, strict=True):
+            self._known.setdefault(_key(x), []).append(float(f))
         self.waiting: dict[int, Array] = {}  # by place in the batch
         self.exit: Exit | None = None
         self.steps = 0  # values told for single points, as opposed to batches
+        self.turns: list[int] = []  # for each value told, when its point was asked for
+        self._turn = 0
         self._batch: Array | None = None
         self._value: float | None = None
 
@@ -35,6 +55,7 @@ class Exchange:
             except StopIteration as stop:
                 self.exit = stop.value
                 return
+            self._turn += 1 if self._batch is None else self._batch.size
             if u.ndim == 1:
                 self._batch, self.waiting = None, {0: self.space.to_user(u)}
             else:
@@ -42,14 +63,17 @@ class Exchange:
                 self.waiting = dict(enumerate(map(self.space.to_user, u)))
             if self._known:
                 for place, x in list(self.waiting.items()):
-                    if (f := self._known.pop((x + 0.0).tobytes(), None)) is not None:
-                        self._fill(place, f)
+                    if values := self._known.get(_key(x)):
+                        self._fill(place, values.pop(0))
+                        if not values:
+                            del self._known[_key(x)]
 
     def place_of(self, x: Array) -> int | None:
         return next((k for k, asked in self.waiting.items() if (asked == x).all()), None)
 
     def answer(self, place: int, f: float) -> None:
         self.steps += self._batch is None
+        self.turns.append(self._turn + place)
         self._fill(place, usable(f))
 
     def retrace(self, ledger: Ledger) -> bool:

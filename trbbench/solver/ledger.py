@@ -64,10 +64,9 @@ def read_warm_start(given: Any, n: int) -> tuple[Array, Array]:
     if given is None:
         return np.empty((0, n)), np.empty(0)
     if isinstance(given, Mapping) and "x_history" in given:
-        given = [
-            *zip(given["x_history"], given["fun_history"], strict=True),
-            (given["x"], given["fun"]),
-        ]
+        result, given = given, list(zip(given["x_history"], given["fun_history"], strict=True))
+        if math.isfinite(result["fun"]) and result["fun"] not in result["fun_history"]:
+            given.append((result["x"], result["fun"]))  # it came from that run's own warm start
     try:
         pairs = [(x, f) for x, f in given]
     except (TypeError, ValueError):

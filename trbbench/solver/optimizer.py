@@ -148,5 +148,12 @@ class Optimizer:
     def _result(self, status: Exit) -> OptimizeResult:
         result = self._progress()
         result.update(status=status, success=status <= Exit.TARGET, message=MESSAGES[status])
-        result.x_history, result.fun_history = self._ledger.arrays(self._n, self._ledger.given)
+        xs, fs = self._ledger.arrays(self._n, self._ledger.given)
+        if self._exchange is not None:  # so that the order of telling leaves no trace
+            order = np.argsort(self._exchange.turns, kind="stable")
+            untouched = len(fs) - order.size
+            xs[untouched:], fs[untouched:] = xs[untouched + order], fs[untouched + order]
+            if self._ledger.best >= self._ledger.given and math.isfinite(result.fun):
+                result.x = xs[(fs == result.fun).argmax()].copy()
+        result.x_history, result.fun_history = xs, fs
         return result

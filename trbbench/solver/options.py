@@ -11,6 +11,7 @@ import numpy as np
 
 VARIANTS = ("plus", "paper", "ball")
 RHO_END = 1e-6
+OTHERS = ("tol", "warm_start", "checkpoint", "workers", "callback", "bounds", "disp")
 LIMITS = ("maxfev", "maxiter", "maxtime", "f_target")  # they end a run but never steer it
 
 
@@ -32,7 +33,7 @@ def check_options(**given: Any) -> Options:
     names = [field.name for field in fields(Options)]
     for name in given:
         if name not in (*names, "tol"):
-            raise TypeError(f"unknown option {name!r}{_nearest(name, [*names, 'tol'])}")
+            raise TypeError(f"unknown option {name!r}{_nearest(name, [*names, *OTHERS])}")
     options = {name: value for name, value in given.items() if value is not None}
 
     for name in ("rho_beg", "rho_end", "tol", "maxtime", "f_target"):
@@ -74,7 +75,8 @@ def real_array(name: str, value: Any) -> np.ndarray:
 
 
 def _nearest(name: Any, valid: Iterable[str]) -> str:
-    close = difflib.get_close_matches(str(name).lower(), list(valid), n=1)
+    valid = [other for other in valid if other != name]
+    close = difflib.get_close_matches(str(name).lower(), valid, n=1)
     return f"; did you mean {close[0]!r}?" if close else f"; choose from {', '.join(valid)}"
 
 

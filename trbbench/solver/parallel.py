@@ -5,6 +5,7 @@ import pickle
 import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -35,7 +36,7 @@ class Call:
 BatchMap = Callable[[Call, list[Array]], Iterator[tuple[int, float | Exception]]]
 
 
-def read_workers(workers: Any, call: Call) -> BatchMap | None:
+def read_workers(workers: Any, call: Call, cleanup: ExitStack) -> BatchMap | None:
     """SciPy's convention: a number of processes, -1 for one a core, or a map-like."""
     if callable(workers):
         return lambda call, points: enumerate(workers(call.or_error, points))
@@ -50,16 +51,14 @@ def read_workers(workers: Any, call: Call) -> BatchMap | None:
             f"workers={workers} needs fun and args that can be pickled ({error}); define fun at "
             "the top of a module, or pass the map of a thread pool"
         ) from None
-    return partial(_in_processes, None if workers == -1 else int(workers))
+    pool = ProcessPoolExecutor(None if workers == -1 else int(workers))
+    cleanup.callback(pool.shutdown, cancel_futures=True)
+    return partial(_in_processes, pool)
 
 
 def _in_processes(
-    count: int | None, call: Call, points: list[Array]
+    pool: ProcessPoolExecutor, call: Call, points: list[Array]
 ) -> Iterator[tuple[int, float | Exception]]:
-    pool = ProcessPoolExecutor(count and min(count, len(points)))
-    try:
-        places = {pool.submit(call.or_error, x): k for k, x in enumerate(points)}
-        for future in as_completed(places):
-            yield places[future], future.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+    places = {pool.submit(call.or_error, x): k for k, x in enumerate(points)}
+    for future in as_completed(places):
+        yield places[future], future.result()

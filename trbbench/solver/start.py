@@ -58,7 +58,7 @@ def stencil(centre: Array, rho: float, npt: int, lower: Array, upper: Array) -> 
 
 
 def powell_set(start: Start, lower: Array, upper: Array) -> tuple[Array, Array]:
-    """A stencil with known points swapped in, nearest first, and its values: inf if still to pay."""
+    """A stencil with known points swapped in, nearest first, and its values: inf if unpaid."""
     rho, known_x, known_f = start.rho, start.known_x, start.known_f
     points = stencil(start.centre, rho, start.npt, lower, upper)
     values = np.full(len(points), np.inf)

@@ -29,5 +29,6 @@ def search(
         yield setup.space.start
         return Exit.CONVERGED
     start = first_start(setup, known_x, known_f, choose_radius)
-    ending, _ = yield from CORES[setup.options.variant](setup, start)
-    return ending
+    ending, end = yield from CORES[setup.options.variant](setup, start)
+    ran_away = abs(end.centre).max() > 1e12 * max(start.rho, abs(start.centre).max())
+    return Exit.UNBOUNDED if ending is Exit.STALLED and ran_away else ending

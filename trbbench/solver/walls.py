@@ -31,12 +31,34 @@ def converge(method: Method, setup: Setup, start: Start) -> Core:
         else:
             suspect = failures > 0 or (box != bounds).any()
             confirmed = attempt > 0 and abs(end.centre - start.centre).max() < 10.0 * setup.rho_end
-            if ending is not Exit.CONVERGED or not suspect or confirmed or last:
+            if ending is not Exit.CONVERGED or not suspect or last:
                 break
+            if confirmed:
+                beyond = yield from _look_beyond(end, box, bounds, setup.rho_beg)
+                if beyond is None:
+                    break
+                start, box = start.moved(*beyond, setup.rho_beg), bounds
+                continue
             reach = 100.0 * setup.rho_end
         box = yield from _find_walls(end.centre, reach, bounds, 0.1 * setup.rho_end)
         start = start.moved(end.centre, end.f, min(10.0 * reach, setup.rho_beg))
     return ending, end
+
+
+def _look_beyond(
+    end: Start, box: Array, bounds: Array, rho: float
+) -> Generator[Array, float, tuple[Array, float] | None]:
+    """A better point on the far side of a wall, in case the failing region is only a strip."""
+    for side, i in np.argwhere(box != bounds):
+        x = end.centre.copy()
+        for distance in rho * 2.0 ** np.arange(-2, 5):
+            x[i] = np.clip(box[side, i] + (distance if side else -distance), *bounds[:, i])
+            f = yield x.copy()
+            if f < end.f:
+                return x, f
+            if not math.isnan(f) or x[i] == bounds[side, i]:
+                break
+    return None
 
 
 def _find_walls(

@@ -20,7 +20,8 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wra
 
 def helper(function: F) -> F:
     """Compile a function that only other kernels call."""
-    return cast(F, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    options = _OPTIONS | {"no_cpython_wrapper": True}
+    return cast(F, njit(**options)(function))
 
 
 def kernel(function: F) -> F:

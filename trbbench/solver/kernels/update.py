@@ -62,8 +62,8 @@ def learn(
 ) -> bool:
     """Replace point t by the trial point and add error · ℓ_t to the model.
 
-    If the trial improved, the gradient and the distances move to it. Returns False, and changes nothing, if
-    rounding has spoilt the denominator.
+    If the trial improved, the gradient and the distances move to it. Returns False, and changes
+    nothing, if rounding has spoilt the denominator.
     """
     sigma = denominator(system, beta, t)
     if sigma == 0.0:

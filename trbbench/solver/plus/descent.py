@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..kernels.linalg import Array
-from ..radii import FARTHEST_STEP, resolution
+from ..radii import FARTHEST_STEP
 from ..setup import Setup
 from ..start import Start
 from .dense_qp import DenseQP
@@ -69,7 +69,7 @@ def descend(
 
 def _spacing(x: Array, rho: float, box: DenseQP) -> Array:
     """Signed steps for forward differences that stay in the box and that x + h represents."""
-    h = np.maximum(np.clip(1e-7 * abs(x), 1e-6 * rho, 1e-3 * rho), 1e3 * resolution(x))
+    h = np.maximum(np.clip(1e-7 * abs(x), 1e-6 * rho, 1e-3 * rho), 1e-12 * abs(x))
     forward = box.upper - x >= np.minimum(h, x - box.lower)
     return box.point(x, np.where(forward, h, -h)) - x
 

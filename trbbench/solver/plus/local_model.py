@@ -115,7 +115,8 @@ class LocalModel:
         columns[:, :n], columns[:, n] = y, self.values[others] - self.f_best - bend
         cubic = self._fit.reach**-2
         whiten(u, shared, cubic, QUARTIC * cubic**2, table, work)
-        triangle = np.linalg.qr(np.vstack([columns, RIDGE * np.eye(n, n + 1)]), mode="r")
+        ridged = np.vstack([columns, RIDGE * np.eye(n, n + 1)])
+        triangle = np.asarray(np.linalg.qr(ridged, mode="r"))
         inverse = np.linalg.inv(triangle[:n, :n])
         slope = inverse @ triangle[:n, n]
         weights = columns[:, n] - columns[:, :n] @ slope

@@ -1,0 +1,43 @@
+# Every target sets up what it needs in .venv. ARGS is passed on, as in `make tables ARGS=--jobs=1`.
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: tables quick verdict test lint bench score ablation
+
+tables: .venv/.base  # the paper's tables and figures, from one run of each row
+	$(BIN)/trbbench tables --out results $(ARGS)
+
+quick: .venv/.base  # the same for the rows with n <= 20
+	$(BIN)/trbbench tables --max-n 20 --out out/quick $(ARGS)
+
+verdict: .venv/.base  # five repeats, for error bars
+	$(BIN)/trbbench tables --repeats 5 --also trb-plus,lbfgsb --out results/verdict $(ARGS)
+
+test: .venv/.dev
+	$(BIN)/python -c "import trbbench.solver; trbbench.solver.compile_kernels()"
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.dev  # solver time per evaluation, beside PDFO
+	$(BIN)/python benchmarks/speed.py $(ARGS)
+
+score: .venv/.dev  # the evaluation score of trb-plus
+	$(BIN)/python benchmarks/score.py $(ARGS)
+
+ablation: .venv/.dev  # the same with each ingredient left out
+	$(BIN)/python benchmarks/score.py --parts ablation $(ARGS)
+
+.venv/pyvenv.cfg:
+	python=$$(sh scripts/find-python.sh "$(PYTHON)") && "$$python" -m venv .venv
+
+.venv/.base: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+	$(PIP) --editable .
+	touch $@
+
+.venv/.dev: .venv/.base
+	$(PIP) --editable '.[dev]'
+	touch $@
