@@ -127,7 +127,7 @@ def test_half_built_entry_is_rebuilt_once_by_two_processes(tmp_path):
 def test_missing_cutest_says_how_to_get_it(tmp_path):
     printed = check_cutest(MASTSIF=tmp_path / "absent", PYCUTEST_CACHE=tmp_path).communicate()[0]
     assert "ok=False" in printed
-    assert "trbbench[cutest]" in printed
+    assert "pip install pycutest" in printed
 
 
 def test_parameters_are_written_in_their_columns():

@@ -25,7 +25,7 @@ _CONSTRAINTS = {"any": "UXB", "unconstrained": "UX", "bounded": "B"}  # X: fixed
 class Cutest(Provider):
     name = "pycutest"
     install = (
-        "run pip install 'trbbench[cutest]', install SIFDecode, CUTEst and the SIF files, and set "
+        "run pip install pycutest, install SIFDecode, CUTEst and the SIF files, and set "
         "SIFDECODE, CUTEST and MASTSIF to their folders"
     )
 

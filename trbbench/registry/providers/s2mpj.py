@@ -19,7 +19,7 @@ _PARAMETER = re.compile(r"if nargin\s*<\s*\d+:\s*v_\['([^']+)'\] = (int|float)\(
 
 class S2mpj(Provider):
     name = "s2mpj"
-    install = "install it with: pip install 'trbbench[s2mpj]'"
+    install = "install it with: pip install optiprofiler (the extra s2mpj)"
 
     def names(self) -> list[str]:
         return list(_index(self._folder()))

@@ -45,19 +45,25 @@ def add(out: Array, factor: float, a: Array) -> None:
 
 
 @helper
+def _four_dots(matrix: Array, j: int, v: Array) -> tuple[float, float, float, float]:
+    """Rows j to j + 3 times v: four independent sums keep the processor busy."""
+    s0 = s1 = s2 = s3 = splat(0.0)
+    for i in range(0, matrix.shape[1], LANES):
+        x = load(v, i)
+        s0 += load(matrix, (j, i)) * x
+        s1 += load(matrix, (j + 1, i)) * x
+        s2 += load(matrix, (j + 2, i)) * x
+        s3 += load(matrix, (j + 3, i)) * x
+    return total(s0), total(s1), total(s2), total(s3)
+
+
+@helper
 def row_dots(out: Array, matrix: Array, v: Array) -> None:
     """out = matrix · v"""
-    rows, width = matrix.shape
+    rows = matrix.shape[0]
     whole = rows - rows % 4
     for j in range(0, whole, 4):
-        s0 = s1 = s2 = s3 = splat(0.0)
-        for i in range(0, width, LANES):
-            x = load(v, i)
-            s0 += load(matrix, (j, i)) * x
-            s1 += load(matrix, (j + 1, i)) * x
-            s2 += load(matrix, (j + 2, i)) * x
-            s3 += load(matrix, (j + 3, i)) * x
-        out[j], out[j + 1], out[j + 2], out[j + 3] = total(s0), total(s1), total(s2), total(s3)
+        out[j], out[j + 1], out[j + 2], out[j + 3] = _four_dots(matrix, j, v)
     for j in range(whole, rows):
         out[j] = dot(matrix[j], v)
 
@@ -88,15 +94,9 @@ def add_gram_product(out: Array, matrix: Array, weights: Array, v: Array) -> Non
     rows, width = matrix.shape
     whole = rows - rows % 4
     for j in range(0, whole, 4):
-        s0 = s1 = s2 = s3 = splat(0.0)
-        for i in range(0, width, LANES):
-            x = load(v, i)
-            s0 += load(matrix, (j, i)) * x
-            s1 += load(matrix, (j + 1, i)) * x
-            s2 += load(matrix, (j + 2, i)) * x
-            s3 += load(matrix, (j + 3, i)) * x
-        c0, c1 = weights[j] * total(s0), weights[j + 1] * total(s1)
-        c2, c3 = weights[j + 2] * total(s2), weights[j + 3] * total(s3)
+        s0, s1, s2, s3 = _four_dots(matrix, j, v)
+        c0, c1 = weights[j] * s0, weights[j + 1] * s1
+        c2, c3 = weights[j + 2] * s2, weights[j + 3] * s3
         for i in range(0, width, LANES):
             s = load(out, i) + c0 * load(matrix, (j, i)) + c1 * load(matrix, (j + 1, i))
             store(out, i, s + c2 * load(matrix, (j + 2, i)) + c3 * load(matrix, (j + 3, i)))

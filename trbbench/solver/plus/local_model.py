@@ -117,7 +117,7 @@ class LocalModel:
         whiten(u, shared, cubic, QUARTIC * cubic**2, table, work)
         ridged = np.vstack([columns, RIDGE * np.eye(n, n + 1)])
         triangle = np.asarray(np.linalg.qr(ridged, mode="r"))
-        inverse = np.linalg.inv(triangle[:n, :n])
+        inverse: Array = np.linalg.inv(triangle[:n, :n])
         slope = inverse @ triangle[:n, n]
         weights = columns[:, n] - columns[:, :n] @ slope
         self.error = float(np.linalg.norm(weights)) / max(1, m - n) ** 0.5 / delta
