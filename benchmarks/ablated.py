@@ -1,5 +1,6 @@
 """`variant="plus"` with one ingredient left out, as solvers for the harness."""
 
+import math
 from functools import partial
 from unittest.mock import patch
 
@@ -11,7 +12,7 @@ from trbbench.solver.plus.policies import Policies, run_plus
 from trbbench.solver.variants import CORES
 
 WITHOUT = {
-    "descent": Policies(descent=False),
+    "descent": Policies(descent_n=math.inf),
     "local-model": Policies(small_n=0),
     "growth": Policies(fit=Fit(points_per_variable=2)),
     "higher-terms": Policies(fit=Fit(reach=1e6)),

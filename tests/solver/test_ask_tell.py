@@ -11,28 +11,28 @@ from trbbench import Optimizer, minimize
 from trbbench.solver import Exit
 from trbbench.solver.exchange import Exchange
 
-X0 = [-1.0, 0.5, 0.0]
+X0 = [-1.0, 0.5, 0.0, 0.2]
 
 
 def test_ask_and_tell_give_the_points_of_minimize(variant):
-    optimizer = Optimizer(X0, [(-2, 0.9)] * 3, variant=variant)
+    optimizer = Optimizer(X0, [(-2, 0.9)] * 4, variant=variant)
     assert optimizer.result().status is Exit.RUNNING and optimizer.result().nfev == 0
     while not optimizer.done:
         first = optimizer.ask()
         x, first[:] = first.tolist(), np.nan
         assert optimizer.ask().tolist() == x
         optimizer.tell(x, rosen(x))
-    expected = minimize(rosen, X0, bounds=[(-2, 0.9)] * 3, variant=variant)
+    expected = minimize(rosen, X0, bounds=[(-2, 0.9)] * 4, variant=variant)
     np.testing.assert_array_equal(optimizer.result().x_history, expected.x_history)
     assert optimizer.result().success
     with pytest.raises(RuntimeError, match="finished"):
         optimizer.ask()
 
 
-@pytest.mark.parametrize("npt", [None, 7])
+@pytest.mark.parametrize("npt", [None, 9])
 def test_a_batch_may_be_told_in_any_order(variant, npt):
     optimizer, rng = Optimizer(X0, variant=variant, npt=npt), np.random.default_rng(0)
-    assert len(optimizer.ask_batch()) == (4 if variant == "plus" and not npt else 7)
+    assert len(optimizer.ask_batch()) == (5 if variant == "plus" and not npt else 9)
     while not optimizer.done:
         for x in rng.permutation(optimizer.ask_batch()):
             optimizer.tell(x, rosen(x))
@@ -97,7 +97,7 @@ def test_a_failure_in_a_batch_keeps_the_other_values(variant):
 
     with pytest.raises(OSError, match="licence") as caught:
         minimize(fun, X0, variant=variant, workers=lambda f, xs: [f(x) for x in xs])
-    assert caught.value.partial_result.nfev == (3 if variant == "plus" else 6)
+    assert caught.value.partial_result.nfev == (4 if variant == "plus" else 8)
 
 
 @pytest.mark.parametrize("n", [3, 30])
@@ -110,10 +110,12 @@ def test_a_warm_start_from_the_same_problem_carries_on(bowl, variant, n):
 
 def test_a_warm_start_from_another_solver_saves_evaluations(spy, variant):
     other, fun = spy(rosen), spy(rosen)
-    scipy.optimize.minimize(other, X0, method="Nelder-Mead", options={"maxfev": 250})
-    warm = minimize(fun, X0, variant=variant, warm_start=zip(other.xs, other.fs, strict=True))
+    scipy.optimize.minimize(other, np.zeros(4), method="Nelder-Mead", options={"maxfev": 400})
+    warm = minimize(
+        fun, np.zeros(4), variant=variant, warm_start=zip(other.xs, other.fs, strict=True)
+    )
     assert warm.success and warm.fun < 1e-8
-    assert warm.nfev == len(fun.xs) < 0.7 * minimize(rosen, X0, variant=variant).nfev
+    assert warm.nfev == len(fun.xs) < 0.7 * minimize(rosen, np.zeros(4), variant=variant).nfev
     assert not {x.tobytes() for x in fun.xs} & {x.tobytes() for x in other.xs}
 
 

@@ -48,10 +48,10 @@ def test_random_boxes_starts_and_budgets(spy, variant, seed, n, maxfev):
 
 
 def test_every_budget_gives_a_prefix_of_one_run(spy, variant):
-    whole = minimize(rosen, [-1, 1, 0], variant=variant)
+    whole = minimize(rosen, [-1, 1, 0, 0], variant=variant)
     for maxfev in range(1, 40):
         fun = spy(rosen)
-        result = minimize(fun, [-1, 1, 0], variant=variant, maxfev=maxfev)
+        result = minimize(fun, [-1, 1, 0, 0], variant=variant, maxfev=maxfev)
         assert_honest(result, fun)
         assert (result.success, result.status) == (False, Exit.BUDGET)
         np.testing.assert_array_equal(result.x_history, whole.x_history[:maxfev])
@@ -85,11 +85,30 @@ REGIONS = {
 @pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf, 1e200])
 @pytest.mark.parametrize("region", REGIONS)
 def test_the_minimum_is_found_where_f_has_values(spy, bowl, variant, region, bad):
-    for n in (1, 3, 27):
+    for n in (1, 3, 5, 27):
         fun = spy(lambda x: bad if REGIONS[region](x) else bowl(x))
         result = minimize(fun, np.zeros(n), rho_beg=0.2, variant=variant)
         assert_honest(result, fun)
         assert result.success and result.fun < 1e-8
+
+
+@pytest.mark.parametrize("penalty", [1e10, 1e30, 1e90])
+@pytest.mark.parametrize("region", ["beyond the minimum", "only x0", "on the way"])
+def test_plus_takes_a_penalty_for_a_failure(bowl, region, penalty):
+    for n in (2, 5):
+        result = minimize(lambda x: penalty if REGIONS[region](x) else bowl(x), np.zeros(n))
+        assert result.success and result.fun < 1e-8
+
+
+def test_plus_restarts_under_noise_only(bowl):
+    def returns_to_wide_steps(fun):
+        result = minimize(fun, np.zeros(3), rho_beg=0.1)
+        steps = abs(np.diff(result.x_history, axis=0)).max(axis=1)
+        return steps[(steps < 2e-6).argmax() :].max() > 0.05
+
+    rng = np.random.default_rng(0)
+    assert returns_to_wide_steps(lambda x: bowl(x) + 1e-3 * rng.normal())
+    assert not returns_to_wide_steps(bowl)
 
 
 def test_a_minimum_on_the_edge_of_failure(bowl, variant):
@@ -107,7 +126,7 @@ def test_no_value_at_all(spy, variant, bad, maxfev):
     assert (result.success, result.status) == (False, Exit.NO_FINITE_VALUE) and result.nfev < 200
 
 
-@pytest.mark.parametrize("n", [1, 3, 27])
+@pytest.mark.parametrize("n", [1, 3, 5, 27])
 def test_flat_and_linear_objectives(spy, variant, n):
     constant = minimize(lambda x: 2.5, np.ones(n), variant=variant)
     assert constant.status is Exit.CONVERGED and (constant.x == 1).all()
@@ -119,7 +138,7 @@ def test_flat_and_linear_objectives(spy, variant, n):
     assert endless.status in (Exit.UNBOUNDED, Exit.BUDGET) and endless.fun < -1e6
 
 
-@pytest.mark.parametrize("n", [1, 3, 27])
+@pytest.mark.parametrize("n", [1, 3, 5, 27])
 def test_rounded_and_noisy_objectives(spy, bowl, variant, n):
     rng = np.random.default_rng(n)
     for blur in (lambda f: round(f, 4), lambda f: f + 1e-5 * rng.normal(), np.float32):

@@ -31,6 +31,8 @@ from .system import (
     weigh_step,
 )
 
+NEARLY = 1.0 - 1e-12  # a step that covers this much of the way to a bound goes all of it
+
 
 @kernel
 def prepare_trial(system: System, q: Quadratic, best: int, x: Array) -> tuple[float, float]:
@@ -38,9 +40,9 @@ def prepare_trial(system: System, q: Quadratic, best: int, x: Array) -> tuple[fl
     v = system.by_variable
     for i in range(x.size):
         # A step to a bound lands on it exactly, and rounding takes none beyond it.
-        if v[STEP, i] <= v[LOW, i]:
+        if v[STEP, i] <= NEARLY * v[LOW, i]:
             v[TRIAL, i], x[i] = v[BOX_LOW, i], v[LOWER, i]
-        elif v[STEP, i] >= v[HIGH, i]:
+        elif v[STEP, i] >= NEARLY * v[HIGH, i]:
             v[TRIAL, i], x[i] = v[BOX_HIGH, i], v[UPPER, i]
         else:
             v[TRIAL, i] = min(

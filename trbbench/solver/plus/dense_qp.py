@@ -6,6 +6,7 @@ from ..kernels.box_qp import WORK_ROWS, solve_box_qp
 from ..kernels.linalg import Array
 from ..kernels.quadratic import Quadratic
 from ..kernels.simd import padded, zeros
+from ..kernels.update import NEARLY
 
 
 class DenseQP:
@@ -27,7 +28,8 @@ class DenseQP:
         """x + step, projected on the box. A step to a bound lands on it exactly."""
         lower, upper = self.lower, self.upper
         inner = np.minimum(np.maximum(x + step, lower), upper)
-        return np.where(step <= lower - x, lower, np.where(step >= upper - x, upper, inner))
+        inner = np.where(step >= NEARLY * (upper - x), upper, inner)
+        return np.where(step <= NEARLY * (lower - x), lower, inner)
 
     def held(self, x: Array, gradient: Array) -> Array:
         """Which variables the gradient presses against their bound."""

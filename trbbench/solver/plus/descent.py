@@ -19,14 +19,12 @@ from .dense_qp import DenseQP
 from .line_search import Line
 
 
-def descend(
-    setup: Setup, start: Start, rounds: float
-) -> Generator[Array, Any, tuple[Start, float]]:
-    """Take up to `rounds` steps. Returns a start for the model, and the noise seen in f, if any."""
+def descend(setup: Setup, start: Start, rounds: float) -> Generator[Array, Any, Start]:
+    """Take up to `rounds` steps, while f seems smooth. Returns a start for the model."""
     box = DenseQP(setup.space.low, setup.space.high)
     x, f, length = start.centre, start.f, start.rho
     gradient, step, hessian = np.zeros(x.size), np.zeros(x.size), None
-    taken, noise = 0, 0.0
+    taken = 0
     while taken < rounds:
         spacing = _spacing(x, setup.rho_beg, box)
         f, differences = yield from _differences(x, f, spacing)
@@ -46,12 +44,10 @@ def descend(
         else:
             d, _ = box.solve(x, gradient, hessian, 1e3 * max(length, setup.rho_beg))
         slope = float(gradient @ d)
-        if not slope < 0.0:
+        if not slope < -1e-280:
             break
         line = Line(box, x, f, d, slope)
         smooth = yield from line.search(least_t=float(1.0 / abs(d / spacing).max()))
-        if not smooth and taken == 0:
-            noise = float(np.nanmax(abs(differences)))
         if line.best > 0:
             step, x, f = line.points[line.best] - x, line.points[line.best], line.fs[line.best]
         if not smooth or line.best == 0:
@@ -61,10 +57,10 @@ def descend(
             break
 
     if taken == 0:
-        return replace(start, centre=x, f=f), noise
+        return replace(start, centre=x, f=f)
     length = float(np.linalg.norm(step))
     rho = min(max(0.1 * length, 100.0 * setup.rho_end), start.rho)
-    return replace(start, centre=x, f=f, rho=rho, delta=0.5 * length, hessian=hessian), noise
+    return replace(start, centre=x, f=f, rho=rho, delta=0.5 * length, hessian=hessian)
 
 
 def _spacing(x: Array, rho: float, box: DenseQP) -> Array:
