@@ -5,12 +5,12 @@ PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 .PHONY: tables quick verdict test lint bench score ablation
 
 tables: .venv/.base  # the paper's tables and figures, from one run of each row
-	$(BIN)/trbbench tables --out results $(ARGS)
+	$(BIN)/trbbench tables --no-control --out results $(ARGS)
 
 quick: .venv/.base  # the same for the rows with n <= 20
-	$(BIN)/trbbench tables --max-n 20 --out out/quick $(ARGS)
+	$(BIN)/trbbench tables --no-control --max-n 20 --out out/quick $(ARGS)
 
-verdict: .venv/.base  # five repeats, for error bars
+verdict: .venv/.base  # five repeats, for error bars, with the control and two more solvers
 	$(BIN)/trbbench tables --repeats 5 --also trb-plus,lbfgsb --out results/verdict $(ARGS)
 
 test: .venv/.dev

@@ -80,6 +80,12 @@ def test_tables_pairs_each_table_with_its_baseline(lab):
     assert len(pd.read_csv("results/runs.csv")) >= 9
     for name in ("verdict.csv", "report.html", "tables/table2.md"):
         assert (lab.folder / "results" / name).is_file()
+    assert "ball" in (lab.folder / "results/tables/table2.md").read_text()
+
+    status, output = lab.cli("tables", "--problems", "rosenbrock-2, hs5", "--no-control")
+    assert status == 0 and "0 to do" in output
+    assert set(pd.read_csv("results/runs.csv").solver) == {"trb", "newuoa", "bobyqa"}
+    assert "ball" not in (lab.folder / "results/tables/table2.md").read_text()
 
 
 def test_a_first_compilation_is_announced_and_precedes_the_workers(lab, monkeypatch, capsys):

@@ -11,10 +11,13 @@ from trbbench.runner.lookup import find_solvers
 from trbbench.runner.solvers import Solver
 
 TABLES = range(2, 7)
+CONTROL = "trb-ball"
 TABLE6_FROM_CUTEST = "table6-pycutest"
 
 
-def paper_experiment(also: str | None = None, pycutest: bool = False, **given: Any) -> Experiment:
+def paper_experiment(
+    also: str | None = None, pycutest: bool = False, control: bool = True, **given: Any
+) -> Experiment:
     """Each table's problems and solvers are those of its file in configs/experiments."""
     choices = Choices(None, given)
     extra = listed(also or [])
@@ -22,8 +25,9 @@ def paper_experiment(also: str | None = None, pycutest: bool = False, **given: A
     problems = []
     for number in TABLES:
         table = read_toml(data_dir("configs") / "experiments" / f"table{number}.toml")
+        names = [name for name in table["solvers"] if control or name != CONTROL]
         with located("--also"):
-            solvers = find_solvers([*table["solvers"], *extra], Path())
+            solvers = find_solvers([*names, *extra], Path())
         suite = registry.load_suite(
             TABLE6_FROM_CUTEST if pycutest and number == 6 else table["suite"]
         )

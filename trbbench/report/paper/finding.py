@@ -93,8 +93,11 @@ def certain_sentences(
     moved = sum(a.verdict != b.verdict for a, b in pairs)
     decided = any(j.verdict != Verdict.UNDECIDED for j in everything + certain)
     verdicts = f", and the verdict changes on {moved} of the claims" if decided else ""
-    ratios = f"{_ratio(ratio)} and {_ratio(lookup(effects, 'change_accuracy', CERTAIN))}"
-    return [f"Without the rows with assumed set-ups, these two ratios are {ratios}{verdicts}."]
+    change = lookup(effects, "change_accuracy", CERTAIN)
+    ratios = f"these two ratios are {_ratio(ratio)} and {_ratio(change)}"
+    if math.isnan(change.value):  # the control was not run
+        ratios = f"our ratio is {_ratio(ratio)}"
+    return [f"Without the rows with assumed set-ups, {ratios}{verdicts}."]
 
 
 def score_sentences(score: Table, labels: list[str]) -> list[str]:

@@ -64,7 +64,7 @@ class Rerun:
     ) -> None:
         self.number = number
         self.baseline = BASELINES[number]
-        self.solvers = (self.baseline, TRB, BALL)
+        self.solvers = (self.baseline, TRB, *([BALL] if BALL in outcomes.solvers else []))
         self.ids = published["problem"].to_numpy(str)
         self._outcomes = outcomes
         self.places = pd.Index(outcomes.ids).get_indexer(self.ids)
@@ -72,7 +72,7 @@ class Rerun:
         self.certainty = np.append(outcomes.problems["certainty"].to_numpy(str), "")[self.places]
         self.doubtful = np.isin(self.certainty, list(DOUBTFUL))
         self.printed = {s: printed_side(published, s) for s in (self.baseline, TRB)}
-        self.ours = {s: self._side(s, figures) for s in self.solvers}
+        self.ours = {s: self._side(s, figures) for s in (self.baseline, TRB, BALL)}
 
     def take(self, array: np.ndarray, solver: str, absent: Any = np.nan) -> np.ndarray:
         """Our rows of `array[problem, solver, repeat, ...]`, for one solver."""

@@ -58,8 +58,12 @@ def _whole(values: np.ndarray) -> pd.api.extensions.ExtensionArray:
 
 def _sides(rerun: Rerun) -> list[tuple[str, str, Side]]:
     """The columns of one measure, left to right: prefix, solver, and repeat 0."""
-    both = [("published_", rerun.printed), ("", rerun.ours)]
+    both = [("published_", rerun.printed), ("", {s: rerun.ours[s] for s in rerun.solvers})]
     return [(prefix, s, side[:, :1]) for prefix, sides in both for s, side in sides.items()]
+
+
+def _ball_note(rerun: Rerun) -> str:
+    return " Ball is TRB's code with Powell's Euclidean region." if BALL in rerun.solvers else ""
 
 
 def _instead(status: str) -> str:
@@ -132,7 +136,7 @@ def termination_table(rerun: Rerun, outcomes: Outcomes) -> Table:
         ["average", "", *_average_cells(rerun), *blank],
     ]
     notes = [
-        "Ours is repeat 0; ball is TRB's code with Powell's Euclidean region. (**) The budget was "
+        f"Ours is repeat 0.{_ball_note(rerun)} (**) The budget was "
         "reached. (s) The solver stalled. Bold marks the fewer evaluations of TRB and "
         f"{NAMES[rerun.baseline]}. A failed run loses, and its row is left out of the averages."
     ]
@@ -160,7 +164,7 @@ def table6(rerun: Rerun, outcomes: Outcomes) -> Table:
     data |= {f"{solver}_status": rerun.status(solver)[:, 0] for solver in rerun.solvers}
     notes = [
         "k figures are reached when f − f* ≤ 10^−k (1 + |f*|); f means never. Ours is repeat 0. "
-        "BQA is BOBYQA, and ball is TRB's code with Powell's Euclidean region. Bold marks the "
+        f"BQA is BOBYQA.{_ball_note(rerun)} Bold marks the "
         "faster of TRB and BQA.",
         "Our counts are the true index of the first such evaluation. The paper's BOBYQA counts "
         "appear to be one higher. On sineali they fit the global minimum −301, not the printed f* "
