@@ -29,7 +29,7 @@ score: .venv/.dev  # the evaluation score of trb-plus
 	$(BIN)/python benchmarks/score.py $(ARGS)
 
 ablation: .venv/.dev  # the same with each ingredient left out
-	$(BIN)/python benchmarks/score.py --parts ablation $(ARGS)
+	$(BIN)/python benchmarks/score.py --parts ablation --repeats 2 $(ARGS)
 
 .venv/pyvenv.cfg:
 	python=$$(sh scripts/find-python.sh "$(PYTHON)") && "$$python" -m venv .venv

@@ -90,12 +90,15 @@ def paper_rows(out: Path, solvers: list[str], repeats: int) -> pd.DataFrame:
 
 
 def held_out(out: Path, solvers: list[str], repeats: int) -> pd.DataFrame:
-    """Targets come from Powell's codes in the same run: NEWUOA where it applies, else BOBYQA."""
+    """Targets come from Powell's codes in the same run: NEWUOA where it applies, else BOBYQA.
+
+    S2MPJ is so slow that there is only ever one repeat.
+    """
     problems = load_suite(HERE / "held-out.toml")
     parts = []
     for baseline, bounded in (("newuoa", False), ("bobyqa", True)):
         suite = [problem for problem in problems if problem.bounded == bounded]
-        study = run(out / "held-out", suite=suite, solvers=[*solvers, baseline], repeats=repeats)
+        study = run(out / "held-out", suite=suite, solvers=[*solvers, baseline])
         for base in study.runs[study.runs.solver == baseline].itertuples():
             if not base.f0 - base.f > 1e-10 * max(1.0, abs(base.f0)):
                 continue  # it starts at a solution
@@ -148,7 +151,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=["rows", "held-out", "noise"])
     parser.add_argument("--solvers", default="trb-plus,lbfgsb")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--out", type=Path, default=Path("out/score"))
     arguments = parser.parse_args()
     for part in arguments.parts:
