@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Callable
 from contextlib import ExitStack
-from itertools import islice
 from typing import Any
 
 from scipy.optimize import OptimizeResult
@@ -121,8 +120,7 @@ class _Run(Optimizer):
 
     def _evaluate_batch(self, call: Call, batch_map: BatchMap) -> None:
         exchange = self._current()
-        most = min(len(exchange.waiting), self._maxfev - self._ledger.nfev)
-        places = list(islice(exchange.waiting, most))
+        places = list(self._affordable(exchange))
         errors, answered = [], 0
         for k, outcome in batch_map(call, [exchange.waiting[place].copy() for place in places]):
             answered += 1
@@ -133,5 +131,5 @@ class _Run(Optimizer):
                 self._archive.keep()
         if errors:
             raise errors[0]
-        if answered != most:
-            raise ValueError(f"workers returned {answered} values for {most} points")
+        if answered != len(places):
+            raise ValueError(f"workers returned {answered} values for {len(places)} points")

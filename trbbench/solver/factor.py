@@ -30,7 +30,7 @@ def invert(points: Array, centre: int) -> tuple[Array, Array, Array]:
         right_inverse = solve_triangular(triangle[:n], basis[:, :n].T, check_finite=False).T
         null = basis[:, n:]
         root = np.linalg.cholesky(null.T @ a @ null)
-        z = solve_triangular(root, null.T, lower=True, check_finite=False).T if m > n + 1 else null
+        z = solve_triangular(root, null.T, lower=True, check_finite=False).T
     except np.linalg.LinAlgError as error:
         raise DegenerateError from error
     a_right = a @ right_inverse

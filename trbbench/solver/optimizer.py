@@ -53,14 +53,14 @@ class Optimizer:
 
     def ask(self) -> Array:
         """The next point to evaluate. It stays the same until its value is told."""
-        return self._waiting(1)[0]
+        return next(iter(self._asking().waiting.values())).copy()
 
     def ask_batch(self) -> Array:
         """Every point that can be evaluated now, a row each, to be told in any order.
 
         That is the whole first interpolation set at the start, and mostly one point later on.
         """
-        return np.array(self._waiting(self._maxfev - self._ledger.nfev))
+        return np.array(list(self._affordable(self._asking()).values()))
 
     def tell(self, x: Any, f: Any) -> None:
         """Record the value of a point that was asked for. NaN means that the evaluation failed."""
@@ -119,11 +119,16 @@ class Optimizer:
         exchange.answer(place, f)
         self._exchange = exchange
 
-    def _waiting(self, most: int) -> list[Array]:
+    def _asking(self) -> Exchange:
         status = self._status()
         if status not in (Exit.RUNNING, Exit.TIME):  # time may run out between `done` and `ask`
             raise RuntimeError(f"the run has finished: {MESSAGES[status]}")
-        return [x.copy() for x in islice(self._current().waiting.values(), min(most, 1 << 30))]
+        return self._current()
+
+    def _affordable(self, exchange: Exchange) -> dict[int, Array]:
+        """Those of the waiting points that the budget covers, by place."""
+        most = min(len(exchange.waiting), self._maxfev - self._ledger.nfev)
+        return dict(islice(exchange.waiting.items(), most))
 
     def _status(self) -> Exit:
         ledger = self._ledger

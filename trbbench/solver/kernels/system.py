@@ -17,7 +17,7 @@ from .compiler import helper, kernel
 from .linalg import Array, add, add_rows, add_rows_and_dots, assign, clear, dot, row_dots
 from .simd import LANES, load, splat, store, total
 
-NO_POINT, DAMAGED = -1, -2
+DAMAGED = -1  # in place of a point's index
 
 
 class System(NamedTuple):

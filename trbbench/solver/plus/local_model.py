@@ -43,7 +43,7 @@ class LocalModel:
         n = self.n = lower.size
         self.box, self._fit = DenseQP(lower, upper), fit
         self._capacity = max(fit.capacity(n), len(self.values))
-        self.x_best, self.f_best = self.points[best], float(self.values[best])
+        self.x_best, self.f_best = self.points[best].copy(), float(self.values[best])
         self.hessian = np.zeros((n, n)) if hessian is None else hessian
         self.gradient, self.step, self.change = np.zeros(n), np.zeros(n), 0.0
         self.metric = np.eye(n)
@@ -70,7 +70,6 @@ class LocalModel:
         else:
             y = self.points - self.x_best
             t = ((y @ self.metric) * y).sum(axis=1).argmax()
-            self.points, self.values = self.points.copy(), self.values.copy()
             self.points[t], self.values[t] = x, f
         self._fitted_at = 0.0
 
