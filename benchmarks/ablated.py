@@ -7,9 +7,9 @@ from unittest.mock import patch
 from scipy.optimize import Bounds, OptimizeResult
 
 from trbbench import Problem, minimize
+from trbbench.solver.interface.variants import CORES
 from trbbench.solver.plus.local_model import Fit
 from trbbench.solver.plus.policies import Policies, run_plus
-from trbbench.solver.variants import CORES
 
 WITHOUT = {
     "descent": Policies(descent_n=math.inf),

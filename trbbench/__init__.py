@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from trbbench.cli.from_python import run_experiment
     from trbbench.registry import Problem, load_suite
-    from trbbench.runner import run_experiment
     from trbbench.solver import CheckpointError, Optimizer, minimize
 
 __version__ = "0.1.0"
@@ -18,7 +18,7 @@ _HOMES = {
     "minimize": "solver",
     "Problem": "registry",
     "load_suite": "registry",
-    "run_experiment": "runner",
+    "run_experiment": "cli.from_python",
 }
 
 

@@ -6,8 +6,8 @@ import pytest
 from trbbench import load_suite, registry
 from trbbench.report import write_report
 from trbbench.report.plots import Sheet
-from trbbench.runner.status import Status
 from trbbench.runner.store import ProblemInfo, Run, write_study
+from trbbench.store.status import Status
 
 
 def descent(length, f0=100.0, f=0.0):

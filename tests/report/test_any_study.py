@@ -9,8 +9,8 @@ import pytest
 
 from trbbench import load_suite
 from trbbench.report import write_report
-from trbbench.runner.status import Status
 from trbbench.runner.store import ProblemInfo, write_study
+from trbbench.store.status import Status
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -9,8 +9,8 @@ import pytest
 
 from trbbench.inputs import InputError
 from trbbench.report import write_report
-from trbbench.runner.status import Status
 from trbbench.runner.store import ProblemInfo, Run, write_study
+from trbbench.store.status import Status
 
 
 def test_stopping_early_wins_at_termination_only(tmp_path, run, report_of, undrawn):

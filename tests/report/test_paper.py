@@ -9,7 +9,7 @@ import pytest
 from trbbench.report import write_report
 from trbbench.report.paper import verdict
 from trbbench.report.paper.claims import CLAIMS
-from trbbench.runner.status import Status
+from trbbench.store.status import Status
 
 
 def table(folder, name):

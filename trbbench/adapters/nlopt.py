@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import nlopt
 import numpy as np
 
-from trbbench.runner.status import Status
+from trbbench.store.status import Status
 
 if TYPE_CHECKING:
     from trbbench.registry import Problem

@@ -12,7 +12,7 @@ import numpy as np
 import pdfo
 from scipy.optimize import Bounds
 
-from trbbench.runner.status import Status
+from trbbench.store.status import Status
 
 if TYPE_CHECKING:
     from trbbench.registry import Problem

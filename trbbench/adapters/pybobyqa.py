@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pybobyqa import solve
 
-from trbbench.runner.status import Status
+from trbbench.store.status import Status
 
 if TYPE_CHECKING:
     from trbbench.registry import Problem

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from scipy.optimize import Bounds
 
-from trbbench.runner.status import Status
 from trbbench.solver import Exit, minimize
+from trbbench.store.status import Status
 
 if TYPE_CHECKING:
     from trbbench.registry import Problem

@@ -1,6 +1,11 @@
 """What users hand us: names, TOML files and references to their own code."""
 
-from trbbench.inputs.code import load_callable, resolve_reference, source_fingerprint
+from trbbench.inputs.code import (
+    function_source,
+    load_callable,
+    resolve_reference,
+    source_fingerprint,
+)
 from trbbench.inputs.files import MAX_FILE_BYTES, data_dir, read_toml
 from trbbench.inputs.names import InputError, choose, located
 from trbbench.inputs.tables import check_table, check_version
@@ -12,6 +17,7 @@ __all__ = [
     "check_version",
     "choose",
     "data_dir",
+    "function_source",
     "load_callable",
     "located",
     "read_toml",

@@ -5,6 +5,7 @@ import functools
 import hashlib
 import importlib
 import importlib.util
+import inspect
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -106,6 +107,18 @@ def _run_file(path: str) -> ModuleType:
             del sys.modules[name]
             raise
     return sys.modules[name]
+
+
+def function_source(function: Callable[..., Any]) -> str | None:
+    """The fingerprint of a function's file, if it has one: a pickle holds only its name."""
+    code = getattr(function, "func", function)  # through functools.partial
+    code = code if inspect.isroutine(code) else type(code)
+    try:
+        path = code.__code__.co_filename if inspect.isfunction(code) else inspect.getfile(code)
+    except (TypeError, OSError):
+        return None
+    is_source = path.endswith(".py") and os.path.isfile(path)
+    return source_fingerprint(f"{path}:function") if is_source else None
 
 
 def _module_file(module: str, base_dir: Folder) -> Path:

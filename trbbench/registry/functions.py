@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from trbbench.inputs import load_callable
+from trbbench.inputs.values import as_number
 from trbbench.registry.problem import Function, Vector
 
 BUILT_IN = "trbbench.objectives."
@@ -48,7 +49,7 @@ class Objective(Portable):
 
     def __call__(self, x: Any) -> float:
         value = self._function(as_point(x, self.n))
-        return value if type(value) is float else _as_number(value, self.reference)
+        return value if type(value) is float else as_number(value, self.reference)
 
     def prepare(self, x0: Vector) -> None:
         # A user's objective may be costly, or abort its process: only workers call it.
@@ -62,10 +63,3 @@ def as_point(x: Any, n: int) -> Vector:
     if point.shape != (n,):
         raise ValueError(f"x must have shape ({n},), not {point.shape}")
     return point
-
-
-def _as_number(value: Any, reference: str) -> float:
-    try:
-        return float(np.asarray(value).item())
-    except (TypeError, ValueError):
-        raise TypeError(f"{reference} must return one real number, not {value!r}") from None

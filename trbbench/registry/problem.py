@@ -1,17 +1,17 @@
 """A problem as every solver gets it."""
 
 import hashlib
-import inspect
 import pickle
 import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from trbbench.inputs import InputError, source_fingerprint
+from trbbench.inputs import InputError, function_source
 
 Vector = NDArray[np.float64]
 Function = Callable[[Any], float]
@@ -64,9 +64,7 @@ def identify(fun: Function) -> str:
     """A text that differs for different functions; a new one each time if we cannot tell."""
     if hasattr(fun, "fingerprint"):
         return str(fun.fingerprint)
-    try:
-        code = getattr(fun, "func", fun)  # through functools.partial
-        path = inspect.getfile(code if inspect.isroutine(code) else type(code))
-        return hashlib.sha256(pickle.dumps(fun)).hexdigest() + source_fingerprint(f"{path}:fun")
-    except (InputError, pickle.PicklingError, AttributeError, TypeError, OSError):
-        return uuid.uuid4().hex
+    with suppress(InputError, pickle.PicklingError, AttributeError, TypeError):
+        if source := function_source(fun):
+            return hashlib.sha256(pickle.dumps(fun)).hexdigest() + source
+    return uuid.uuid4().hex

@@ -24,6 +24,6 @@ def write_report(directory: str | Path) -> Report:
     """Write the report of the study stored in `directory`, into that folder."""
     # Imported here so that `trbbench --help` and `escape` do not load matplotlib.
     from trbbench.report.assemble import write_study
-    from trbbench.runner.store import read_study
+    from trbbench.store.study import read_study
 
     return write_study(read_study(Path(directory)), Path(directory))

@@ -9,11 +9,11 @@ from trbbench.report import Report, page
 from trbbench.report.comparison import comparison_contents
 from trbbench.report.folder import Folder
 from trbbench.report.outcomes import Outcomes
-from trbbench.report.sheets import listed
+from trbbench.report.profile_figures import listed
 from trbbench.report.summary import caveats
 
 if TYPE_CHECKING:
-    from trbbench.runner.store import Study
+    from trbbench.store.study import Study
 
 PAGE = "report.html"
 

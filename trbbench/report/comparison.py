@@ -6,14 +6,14 @@ import numpy as np
 
 from trbbench.report.contents import Contents, Section, read_histories
 from trbbench.report.outcomes import Hits, Outcomes, accuracy_among
-from trbbench.report.profiles import cohorts, performance_ratios
-from trbbench.report.sheets import (
+from trbbench.report.profile_figures import (
     ACCURACY_TEXT,
     accuracy_sheets,
     counted,
     listed,
     termination_sheets,
 )
+from trbbench.report.profiles import cohorts, performance_ratios
 from trbbench.report.summary import ACCURACY, MIDDLE, results_table, summary_table
 
 

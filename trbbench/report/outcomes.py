@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from trbbench.report.escape import one_line, without_paths
-from trbbench.runner.status import Status
+from trbbench.store.status import Status
 
 if TYPE_CHECKING:
-    from trbbench.runner.store import Study
+    from trbbench.store.study import Study
 
 TOLERANCES = (1e-3, 1e-5, 1e-7)
 FAILED = [status.value for status in Status if status.failed]

@@ -12,9 +12,9 @@ import jinja2
 from trbbench.report.contents import Contents
 from trbbench.report.escape import printable, without_paths
 from trbbench.report.outcomes import FAILED, Outcomes
-from trbbench.report.sheets import counted
+from trbbench.report.profile_figures import counted
 from trbbench.report.style import styles
-from trbbench.runner.status import Status
+from trbbench.store.status import Status
 
 LONGEST_TEXT = 4000  # characters of a message or traceback; runs.csv and the store have them whole
 

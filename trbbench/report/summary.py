@@ -7,10 +7,10 @@ import pandas as pd
 
 from trbbench.report.escape import one_line, without_paths
 from trbbench.report.outcomes import TOLERANCES, Hits, Outcomes
+from trbbench.report.profile_figures import counted, listed, tolerance_text
 from trbbench.report.profiles import performance_ratios
-from trbbench.report.sheets import counted, listed, tolerance_text
 from trbbench.report.table import Column, Record, Table, number
-from trbbench.runner.status import Status
+from trbbench.store.status import Status
 
 MIDDLE = 1  # the tolerance that summaries use
 ACCURACY = f"τ = {tolerance_text(TOLERANCES[MIDDLE])}"

@@ -1,17 +1,12 @@
-"""Plans runs, executes them and stores them."""
+"""How to run a plan: workers, on this machine or a cluster, and the recording of a run."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from trbbench.runner.api import run_experiment
-
-__all__ = ["run_experiment"]
+import trbbench
 
 
 def __getattr__(name: str) -> Any:
-    # Imported on first use, so that a worker and the command line start without pandas.
+    # Released programs import `run_experiment` from here too.
     if name != "run_experiment":
         raise AttributeError(f"module 'trbbench.runner' has no attribute {name!r}")
-    from trbbench.runner.api import run_experiment
-
-    return run_experiment
+    return trbbench.run_experiment

@@ -13,12 +13,12 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
+from trbbench.experiment.task import Task
 from trbbench.inputs import InputError
 from trbbench.runner.errors import ClusterError
 from trbbench.runner.process import Worker
-from trbbench.runner.records import Run
-from trbbench.runner.status import Status
-from trbbench.runner.task import Task
+from trbbench.store.records import Run
+from trbbench.store.status import Status
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -1,8 +1,8 @@
 """Faults of the surroundings. The command line prints them and exits with status 2."""
 
+from trbbench.store.errors import StoreError
 
-class StoreError(RuntimeError):
-    """The store is absent, busy, damaged, too new or cannot be written."""
+__all__ = ["ClusterError", "StoreError"]
 
 
 class ClusterError(RuntimeError):

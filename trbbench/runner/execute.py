@@ -4,27 +4,31 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from typing import Protocol
 
 from trbbench import registry
+from trbbench.experiment.definition import Experiment
+from trbbench.experiment.plan import Item, make_plan
 from trbbench.inputs import InputError
 from trbbench.runner import cluster
-from trbbench.runner.experiment import Experiment
 from trbbench.runner.local import run_locally
-from trbbench.runner.plan import Item, make_plan
-from trbbench.runner.status import Status
-from trbbench.runner.store import open_store, read_study
-from trbbench.runner.terminal import Terminal
+from trbbench.store.records import Run
+from trbbench.store.status import Status
+from trbbench.store.writing import open_store
 
-if TYPE_CHECKING:
-    import pandas as pd
+
+class Listener(Protocol):
+    """Who is told how an experiment goes."""
+
+    def say(self, text: str) -> None: ...
+    def warn(self, text: str) -> None: ...
+    def progress(self, total: int) -> AbstractContextManager[Callable[[Collection[Run]], None]]: ...
 
 
 @contextmanager
-def executed(experiment: Experiment, command: str, terminal: Terminal) -> Iterator[None]:
+def executed(experiment: Experiment, command: str, terminal: Listener) -> Iterator[None]:
     """Run the experiment, then hold its folder while the caller writes the results there."""
     if os.name != "posix":
         raise InputError("the harness needs Linux or macOS; on Windows, run it under WSL")
@@ -59,7 +63,7 @@ def executed(experiment: Experiment, command: str, terminal: Terminal) -> Iterat
         yield
 
 
-def prepare(items: list[Item], terminal: Terminal) -> None:
+def prepare(items: list[Item], terminal: Listener) -> None:
     """Compile here and once, so that workers only read the caches."""
     if any(item.task.solver.is_ours for item in items):
         from trbbench import solver
@@ -76,12 +80,3 @@ def prepare(items: list[Item], terminal: Terminal) -> None:
         registry.prepare({item.problem.id: item.problem for item in items}.values())
     finally:
         notice.cancel()
-
-
-def export_runs(folder: Path) -> pd.DataFrame:
-    """Write runs.csv, and return its rows."""
-    from trbbench.report.escape import write_csv
-
-    runs = read_study(folder).runs
-    write_csv(runs, folder / "runs.csv")
-    return runs

@@ -4,9 +4,9 @@ import os
 from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 
+from trbbench.experiment.task import Task
 from trbbench.runner.process import Worker
-from trbbench.runner.records import Run
-from trbbench.runner.task import Task
+from trbbench.store.records import Run
 
 
 def usable_cores() -> int:

@@ -17,10 +17,10 @@ from dataclasses import dataclass
 from multiprocessing.connection import Pipe
 from pathlib import Path
 
-from trbbench.runner.records import Run
-from trbbench.runner.status import Status
-from trbbench.runner.tape import create_tape, read_tape, rewind_tape
-from trbbench.runner.task import Task
+from trbbench.experiment.task import Task
+from trbbench.runner.shared_history import create_tape, read_tape, rewind_tape
+from trbbench.store.records import Run
+from trbbench.store.status import Status
 
 ONE_THREAD = dict.fromkeys(
     [
@@ -35,7 +35,7 @@ ONE_THREAD = dict.fromkeys(
 )
 LOADING_SECONDS = 120  # allowed beyond the time limit for imports and compilation
 DUMP_SIGNAL = signal.SIGUSR1  # makes a worker write its stack, and die
-BOOT = Path(__file__).with_name("boot.py")
+BOOT = Path(__file__).with_name("worker_script.py")
 
 
 @dataclass(frozen=True)

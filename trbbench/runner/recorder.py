@@ -11,7 +11,16 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
-from trbbench.runner.tape import BEGAN_AT_X0, COUNT, F0, FIRST_CAPACITY, HEADER, OUTSIDE, map_tape
+from trbbench.inputs.values import as_number
+from trbbench.runner.shared_history import (
+    BEGAN_AT_X0,
+    COUNT,
+    F0,
+    FIRST_CAPACITY,
+    HEADER,
+    OUTSIDE,
+    map_tape,
+)
 
 if TYPE_CHECKING:
     from trbbench.registry import Problem
@@ -63,11 +72,11 @@ class Recorder:
                 cells[OUTSIDE] += 1
         value = self._fun(x if self._true_fun is None else x.copy())
         if type(value) is not float:
-            value = as_float(value)
+            value = as_number(value)
         if inside and self._true_fun is None:
             cells[HEADER + index] = value
         elif inside and self._true_fun is not None and math.isfinite(value):
-            cells[HEADER + index] = as_float(self._true_fun(x))
+            cells[HEADER + index] = as_number(self._true_fun(x))
         return value
 
     def _make_room(self, x: np.ndarray) -> None:
@@ -90,7 +99,7 @@ class Recorder:
         if cells[BEGAN_AT_X0] and (self._true_fun is None or not math.isnan(cells[HEADER])):
             return
         with suppress(Exception):  # f may be undefined at a start that the solver never used
-            cells[F0] = as_float((self._true_fun or self._fun)(self._x0.copy()))
+            cells[F0] = as_number((self._true_fun or self._fun)(self._x0.copy()))
 
     def close(self) -> None:
         """Refuse all further calls, such as those of a thread that the solver left running."""
@@ -107,13 +116,3 @@ class Recorder:
 
 def _refuse() -> NoReturn:
     raise BudgetSpent
-
-
-def as_float(value: Any) -> float:
-    """A real number, or an array that holds one."""
-    if isinstance(value, float):
-        return float(value)
-    array = np.asarray(value)
-    if array.size != 1 or array.dtype.kind not in "fiub":
-        raise TypeError(f"the objective must return one real number, not {value!r:.80}")
-    return float(array.item())

@@ -19,10 +19,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from trbbench.experiment.task import Task
 from trbbench.runner.process import DUMP_SIGNAL, Ending
 from trbbench.runner.recorder import BudgetSpent, Recorder
-from trbbench.runner.status import Status
-from trbbench.runner.task import Task
+from trbbench.store.status import Status
 
 MAX_TEXT = 20_000
 

@@ -1,12 +1,12 @@
 """TRB-Powell. This package imports nothing else from trbbench."""
 
-from .checkpoint import CheckpointError
-from .driver import minimize
-from .exits import Exit
+from .interface.checkpoint import CheckpointError
+from .interface.minimize import minimize
+from .interface.optimizer import Optimizer
+from .interface.options import check_options
+from .interface.warm_up import compile_kernels
 from .kernels.compiler import all_cached as is_compiled
-from .optimizer import Optimizer
-from .options import check_options
-from .warm_up import compile_kernels
+from .powell.exits import Exit
 
 __all__ = [
     "CheckpointError",

@@ -21,8 +21,8 @@ from trbbench.report.paper.rerun import (
     significant_figures,
 )
 from trbbench.report.plots import Panel, Sheet
+from trbbench.report.profile_figures import ACCURACY_TEXT, RATIO_LABELS, accuracy_sheets, bands_text
 from trbbench.report.profiles import performance_ratios
-from trbbench.report.sheets import ACCURACY_TEXT, RATIO_LABELS, accuracy_sheets, bands_text
 from trbbench.report.style import styles
 from trbbench.report.summary import summary_table
 from trbbench.report.uncertainty import Verdict

@@ -12,21 +12,21 @@ from typing import Any
 import numpy as np
 
 from ..kernels.linalg import Array
-from ..radii import FARTHEST_STEP
-from ..setup import Setup
-from ..start import Start
+from ..powell.first_set import Start
+from ..powell.radii import FARTHEST_STEP
+from ..powell.settings import Settings
 from .dense_qp import DenseQP
 from .line_search import Line
 
 
-def descend(setup: Setup, start: Start, rounds: float) -> Generator[Array, Any, Start]:
+def descend(settings: Settings, start: Start, rounds: float) -> Generator[Array, Any, Start]:
     """Take up to `rounds` steps, while f seems smooth. Returns a start for the model."""
-    box = DenseQP(setup.space.low, setup.space.high)
+    box = DenseQP(settings.low, settings.high)
     x, f, length = start.centre, start.f, start.rho
     gradient, step, hessian = np.zeros(x.size), np.zeros(x.size), None
     taken = 0
     while taken < rounds:
-        spacing = _spacing(x, setup.rho_beg, box)
+        spacing = _spacing(x, settings.rho_beg, box)
         f, differences = yield from _differences(x, f, spacing)
         if np.isnan(f):
             break
@@ -42,7 +42,7 @@ def descend(setup: Setup, start: Start, rounds: float) -> Generator[Array, Any, 
             d = -gradient * free
             d *= length / max(abs(d).max(), 1e-300)
         else:
-            d, _ = box.solve(x, gradient, hessian, 1e3 * max(length, setup.rho_beg))
+            d, _ = box.solve(x, gradient, hessian, 1e3 * max(length, settings.rho_beg))
         slope = float(gradient @ d)
         if not slope < -1e-280:
             break
@@ -53,13 +53,13 @@ def descend(setup: Setup, start: Start, rounds: float) -> Generator[Array, Any, 
         if not smooth or line.best == 0:
             break
         taken, length = taken + 1, float(abs(step).max())
-        if not setup.rho_end < length < FARTHEST_STEP:
+        if not settings.rho_end < length < FARTHEST_STEP:
             break
 
     if taken == 0:
         return replace(start, centre=x, f=f)
     length = float(np.linalg.norm(step))
-    rho = min(max(0.1 * length, 100.0 * setup.rho_end), start.rho)
+    rho = min(max(0.1 * length, 100.0 * settings.rho_end), start.rho)
     return replace(start, centre=x, f=f, rho=rho, delta=0.5 * length, hessian=hessian)
 
 

@@ -13,11 +13,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..factor import DegenerateError
 from ..kernels.linalg import Array
 from ..kernels.simd import padded, zeros
 from ..kernels.whiten import unwhiten, whiten
-from ..model import FirstSet
+from ..powell.inverse import DegenerateError
+from ..powell.model import FirstSet
 from .dense_qp import DenseQP
 
 METRIC_MEMORY = 0.9  # the share of W that a fit keeps

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..kernels.linalg import Array
-from ..model import FirstSet
-from ..radii import Radii
-from ..rules import Rules
-from ..start import REACH, Start, stencil
+from ..powell.first_set import REACH, Start, stencil
+from ..powell.model import FirstSet
+from ..powell.radii import Radii
+from ..powell.rules import Rules
 from .local_model import Fit, LocalModel
 
 TOLERATED_DOUBT = 4.0  # in g, relative to that left by one point at distance Δ along each axis

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core import Core
-from ..exits import Exit
 from ..kernels.linalg import Array
-from ..start import Start
+from ..powell.exits import Exit
+from ..powell.first_set import Start
+from ..powell.method import Core
 
 
 def watch(core: Core, n: int, rho_end: float) -> Generator[Array, Any, tuple[Exit, Start, float]]:

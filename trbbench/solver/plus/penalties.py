@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from ..core import Core
+from ..powell.method import Core
 
 LEAST_PENALTY = 1e8
 JUMP = 1e6  # over every recent value

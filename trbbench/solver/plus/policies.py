@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from ..core import Core, Method
 from ..kernels.ball_qp import solve_ball_qp
-from ..rules import powell_rules
-from ..setup import Setup
-from ..start import Start, powell_set
-from ..walls import converge
+from ..powell.first_set import Start, powell_set
+from ..powell.method import Core, Method
+from ..powell.rules import powell_rules
+from ..powell.settings import Settings
+from ..powell.walls import converge
 from .descent import descend
 from .local_model import Fit
 from .local_rules import LocalRules, local_set
@@ -27,11 +27,11 @@ class Policies:
     restarts: int = 2  # under noise: how many restarts in a row may fail to improve
 
 
-def run_plus(policies: Policies, setup: Setup, start: Start) -> Core:
-    return without_penalties(_phases(policies, setup, start), start.centre.size)
+def run_plus(policies: Policies, settings: Settings, start: Start) -> Core:
+    return without_penalties(_phases(policies, settings, start), start.centre.size)
 
 
-def _phases(policies: Policies, setup: Setup, start: Start) -> Core:
+def _phases(policies: Policies, settings: Settings, start: Start) -> Core:
     n, fit = start.centre.size, policies.fit
     small = n <= policies.small_n and start.npt <= max(fit.capacity(n), 2 * n + 1)
     if small:
@@ -39,18 +39,18 @@ def _phases(policies: Policies, setup: Setup, start: Start) -> Core:
     else:
         method = Method(powell_set, partial(powell_rules, solve_ball_qp))
 
-    if setup.options.npt is None:
+    if not settings.npt_given:
         warm = small and start.known_f.size > n
         if small:
             start = replace(start, npt=n + 1)
         if n >= policies.descent_n and not warm:
-            start = yield from descend(setup, start, rounds=2 + n // 12 if small else math.inf)
-    ending, end, noise = yield from watch(converge(method, setup, start), n, setup.rho_end)
+            start = yield from descend(settings, start, rounds=2 + n // 12 if small else math.inf)
+    ending, end, noise = yield from watch(converge(method, settings, start), n, settings.rho_end)
 
     in_vain = 0
     while noise > 0.0 and in_vain < policies.restarts:
         goal = end.f - 2.0 * noise
-        wide = replace(end, rho=setup.rho_beg * 2.0**in_vain, npt=2 * n + 1)
-        ending, end, noise = yield from watch(converge(method, setup, wide), n, setup.rho_end)
+        wide = replace(end, rho=settings.rho_beg * 2.0**in_vain, npt=2 * n + 1)
+        ending, end, noise = yield from watch(converge(method, settings, wide), n, settings.rho_end)
         in_vain = 0 if end.f < goal else in_vain + 1
     return ending, end

@@ -1,0 +1,121 @@
+"""The commands, as a user types them."""
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from trbbench.adapters.builtin import BUILTIN
+from trbbench.cli import main
+from trbbench.experiment.paper import paper_experiment
+from trbbench.runner import execute
+
+
+def invoke(*args):
+    result = CliRunner().invoke(main, args, catch_exceptions=False)
+    return result.exit_code, result.output
+
+
+def test_help_imports_nothing_heavy(lab):
+    output = lab.spawn("-X", "importtime", "-m", "trbbench", "--help").communicate(timeout=60)[0]
+    imported = {line.rpartition("|")[2].strip() for line in output.splitlines()}
+    assert "click" in imported and "doctor" in output
+    assert not imported & {"numba", "pandas", "matplotlib", "numpy"}
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("run --suite medum --solvers trb", "did you mean 'medium'"),
+        ("run --suite small --solvers trb,bobyka", "did you mean 'bobyqa'"),
+        ("run --suite small --solver trb", "--solvers"),
+        ("run --suite small", "--solvers is missing"),
+        ("run --suite small --solvers ,", "--solvers is missing or empty"),
+        ("run --suite small --solvers absent.py:solve", "no file"),
+        ("run --suite small --solvers mine.py", "lacks a function"),
+        ("run --suite small --solvers trb --max-n 1", "the least n is 2"),
+        ("run --suite small --solvers trb --jobs 0", "--jobs"),
+        ("run --suite small --solvers trb --timeout nan", "timeout"),
+        ("run --suite bowls.toml --solvers lbfgsb --out mine.py", "as a folder"),
+        ("run --config absent.toml", "absent.toml"),
+        ("tables --also lbfgs", "did you mean 'lbfgsb'"),
+        ("tabels", "did you mean 'tables'"),
+        ("list solver", "did you mean 'solvers'"),
+        ("report absent", "holds no store"),
+    ],
+)
+def test_bad_input_gets_status_2_and_leaves_nothing(lab, line, message):
+    status, output = invoke(*line.split())
+    assert status == 2 and message in output
+    assert not lab.out.exists() and not (lab.folder / "results").exists()
+
+
+def test_the_example_runs_resumes_and_is_never_overwritten(lab):
+    assert lab.cli("init", "study")[0] == 0
+    status, output = lab.cli("run", "--config", "study/experiment.toml", "--jobs", 2)
+    assert status == 0, output
+    plots = [line.split()[1] for line in output.splitlines() if line.startswith("Plot:")]
+    assert plots and all((lab.folder / plot).is_file() for plot in plots)
+    csv = lab.out / "experiment" / "runs.csv"
+    runs = pd.read_csv(csv)
+    assert len(runs) == 27 and set(runs.solver) == {"trb", "nelder-mead", "compass"}
+    assert runs[runs.problem == "mine/decay_fit-2"].f.max() < 1e-8
+
+    written = csv.read_bytes()
+    csv.unlink()
+    assert invoke("report", "out/experiment")[0] == 0
+    assert csv.read_bytes() == written
+    status, output = invoke("init", "study")
+    assert status == 2 and "already has" in output
+
+
+def test_tables_pairs_each_table_with_its_baseline(lab):
+    pairs = paper_experiment(also="TRB, lbfgsb").pairs
+    assert len(pairs) == 147
+    for problem, solvers in pairs:
+        baseline = "newuoa" if problem.id[5] in "23" else "bobyqa"
+        assert [solver.label for solver in solvers] == ["trb", "trb-ball", baseline, "lbfgsb"]
+
+    status, output = lab.cli("tables", "--problems", "rosenbrock-2, hs5", "--jobs", 1)
+    assert status == 0, output
+    assert len(pd.read_csv("results/runs.csv")) >= 9
+    for name in ("verdict.csv", "report.html", "tables/table2.md"):
+        assert (lab.folder / "results" / name).is_file()
+    assert "ball" in (lab.folder / "results/tables/table2.md").read_text()
+
+    status, output = lab.cli("tables", "--problems", "rosenbrock-2, hs5", "--no-control")
+    assert status == 0 and "0 to do" in output
+    assert set(pd.read_csv("results/runs.csv").solver) == {"trb", "newuoa", "bobyqa"}
+    assert "ball" not in (lab.folder / "results/tables/table2.md").read_text()
+
+
+def test_a_first_compilation_is_announced_and_precedes_the_workers(lab, monkeypatch, capsys):
+    from trbbench import solver
+
+    events, run_locally = [], execute.run_locally
+    monkeypatch.setattr(solver, "is_compiled", lambda: False)
+    monkeypatch.setattr(solver, "compile_kernels", lambda: events.append(capsys.readouterr().out))
+    monkeypatch.setattr(execute, "run_locally", lambda *a: events.append("run") or run_locally(*a))
+    lab.run("trb, trb-ball", quiet=False)
+    assert len(events) == 2 and "Compiling" in events[0] and events[1] == "run"
+
+
+@pytest.mark.parametrize(
+    ("what", "expected"),
+    [("suites", "medium"), ("problems", "table3/arwhead-20"), ("Solvers", "nelder-mead")],
+)
+def test_list(what, expected):
+    status, output = invoke("list", what)
+    assert status == 0 and expected in output
+
+
+def test_doctor_proves_what_works_and_catches_what_does_not(lab, monkeypatch):
+    lab.write("site/idle_solver.py", "def solve(problem): problem.fun(problem.x0)")
+    lab.write("site/idle-1.dist-info/METADATA", "Name: idle\nVersion: 1\n")
+    lab.write(
+        "site/idle-1.dist-info/entry_points.txt", "[trbbench.solvers]\nidle=idle_solver:solve"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(lab.folder / "site"), prepend=":")
+    status, output = lab.cli("doctor")
+    states = dict(line.split()[:2] for line in output.splitlines() if len(line.split()) > 2)
+    assert (status, states["idle"], states["trb"]) == (1, "broken", "ok")
+    assert {states[name] for name in [*BUILTIN, "pycutest", "s2mpj"]} <= {"ok", "missing"}, output

@@ -1,0 +1,1 @@
+"""What to run: reads an experiment, finds its solvers and makes the plan."""

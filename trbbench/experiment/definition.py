@@ -1,0 +1,122 @@
+"""An experiment: which solvers meet which problems. It comes from a file, flags or arguments."""
+
+import fnmatch
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from trbbench import registry
+from trbbench.experiment.keys import Choices, listed
+from trbbench.experiment.lookup import find_solvers
+from trbbench.experiment.solvers import Solver
+from trbbench.inputs import InputError, choose, located
+from trbbench.registry import Problem
+
+MAX_RUNS = 100_000
+
+Pairs = Sequence[tuple[Problem, Sequence[Solver]]]
+
+
+@dataclass(frozen=True)
+class Experiment:
+    pairs: Pairs
+    out: Path
+    repeats: int = 1
+    timeout: float | None = None
+    jobs: int | None = None
+    scheduler: str | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)  # kept for the report
+
+    def __post_init__(self) -> None:
+        count = self.repeats * sum(len(solvers) for _, solvers in self.pairs)
+        if count > MAX_RUNS:
+            raise InputError(
+                f"{count} runs (problems × solvers × repeats) are more than the limit of "
+                f"{MAX_RUNS}; split the experiment"
+            )
+
+    @property
+    def solvers(self) -> list[Solver]:
+        return list({s.label: s for _, solvers in self.pairs for s in solvers}.values())
+
+
+def assemble(choices: Choices, pairs: Pairs, default_out: Path, kind: str) -> Experiment:
+    out = default_out
+    if choices.get("out") is not None:
+        out = choices.folder("out") / os.path.expanduser(choices.get("out").replace("\\", "/"))
+    recorded = ("description", "problems", "max_n", "maxfev", "variant", "timeout")
+    settings = {key: choices.get(key) for key in recorded if choices.get(key) is not None}
+    return Experiment(
+        pairs,
+        out,
+        choices.get("repeats", 1),
+        choices.get("timeout"),
+        choices.get("jobs"),
+        choices.get("scheduler"),
+        {"kind": kind, **settings},
+    )
+
+
+def load_experiment(config: str | os.PathLike[str] | None = None, **given: Any) -> Experiment:
+    choices = Choices(config, given)
+    specs, suites = choices.require("solvers"), choices.require("suite")
+    with located(choices.where("solvers")):
+        solvers = find_solvers(specs, choices.folder("solvers"))
+    with located(choices.where("suite")):
+        problems = _load(suites, choices.folder("suite"))
+    problems = select(problems, choices)
+    with located(choices.config or "variants"):
+        problems = registry.apply_variants(problems, choices.get("variant", []))
+    names = [choices.config] if choices.config else suites[:3]
+    name = "+".join(Path(n).stem.strip().lower() for n in names if not isinstance(n, Problem))
+    pairs = [(problem, solvers) for problem in problems]
+    return assemble(choices, pairs, Path("out", name or "experiment"), "run")
+
+
+def _load(suites: list[Any], folder: Path) -> list[Problem]:
+    by_id: dict[str, Problem] = {}
+    for suite in suites:
+        if not isinstance(suite, Problem | str | os.PathLike):
+            raise InputError(f"expected a name, a path or a Problem, not {suite!r:.80}")
+        for problem in (
+            [suite] if isinstance(suite, Problem) else registry.load_suite(suite, folder)
+        ):
+            first = by_id.setdefault(problem.id, problem)
+            if first is not problem and first.fingerprint != problem.fingerprint:
+                raise InputError(f"two different problems have the id {problem.id!r}")
+    return list(by_id.values())
+
+
+def select(problems: list[Problem], choices: Choices) -> list[Problem]:
+    """Apply `problems`, `max_n` and `maxfev`. A pattern that matches nothing is a mistake."""
+    if choices.get("problems") is not None:
+        with located(choices.where("problems")):
+            patterns = listed(choices.get("problems"))
+            ids = {found for pattern in patterns for found in _matches(pattern, problems)}
+            if not ids:
+                raise InputError("no pattern is given")
+        problems = [problem for problem in problems if problem.id in ids]
+    least = min(problem.n for problem in problems)
+    if choices.get("max_n", least) < least:
+        raise InputError(f"{choices.where('max_n')} leaves no problem: the least n is {least}")
+    problems = [problem for problem in problems if problem.n <= choices.get("max_n", math.inf)]
+    if choices.get("maxfev") is not None:
+        problems = [replace(problem, maxfev=choices.get("maxfev")) for problem in problems]
+    return problems
+
+
+def _matches(pattern: str, problems: list[Problem]) -> list[str]:
+    """Ids that match as a whole, or else those whose last part or whose name does."""
+    glob = pattern.strip().casefold()
+
+    def fits(text: str) -> bool:
+        return text.casefold() == glob or fnmatch.fnmatchcase(text.casefold(), glob)
+
+    return (
+        [p.id for p in problems if fits(p.id)]
+        or [p.id for p in problems if fits(p.id.rpartition("/")[2]) or fits(p.name)]
+        or [choose(pattern, [p.id for p in problems], "problem")]
+    )

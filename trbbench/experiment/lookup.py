@@ -1,0 +1,111 @@
+"""Turns what a user wrote for a solver into a `Solver`, or says what is wrong with it."""
+
+import inspect
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from trbbench.adapters.builtin import BUILTIN, entry_points
+from trbbench.experiment.solvers import Solver
+from trbbench.experiment.task import pack
+from trbbench.inputs import (
+    InputError,
+    check_table,
+    choose,
+    load_callable,
+    located,
+    resolve_reference,
+)
+
+SolverSpec = str | Callable[..., Any] | Mapping[str, Any]
+MAX_LABEL = 500
+CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def find_solvers(specs: Iterable[SolverSpec], folder: Path) -> list[Solver]:
+    """A solver named twice counts once. Two different ones may not share a label."""
+    by_label: dict[str, Solver] = {}
+    for spec in specs:
+        solver = find_solver(spec, folder)
+        if by_label.setdefault(solver.label, solver) != solver:
+            raise InputError(f"two solvers are called {solver.label!r}; give one a 'label'")
+    return list(by_label.values())
+
+
+def find_solver(spec: SolverSpec, folder: Path) -> Solver:
+    written = spec if isinstance(spec, Mapping) else {"name": spec}
+    keys = {"name": object, "label": str, "options": dict}
+    table = check_table(written, keys, "solver", required=["name"])
+    name, label, options = table["name"], table.get("label"), table.get("options", {})
+    if label is not None and not (0 < len(label) <= MAX_LABEL and not CONTROL.search(label)):
+        raise InputError(f"key 'label' must have 1 to {MAX_LABEL} characters, on one line")
+    if callable(name):
+        label = label or getattr(name, "__name__", type(name).__name__)
+        return Solver(label, _fitted(name, options, label), pickled=pack(name, label))
+    if not isinstance(name, str):
+        raise InputError(f"a solver's 'name' must be text, not {name!r:.80}")
+    package, reference = "", name
+    if ":" not in name:
+        if name.lower().endswith(".py"):
+            raise InputError(f"solver {name!r} lacks a function's name, as in {name + ':solve'!r}")
+        offered = entry_points()
+        name = choose(name, [*BUILTIN, *offered], "solver")
+        if name in BUILTIN:
+            options = _checked(name, options)
+            return Solver(label or name, options, name=name, package=BUILTIN[name].package)
+        point = offered[name]
+        package, reference = point.dist.name if point.dist else "", f"{point.module}:{point.attr}"
+    reference = resolve_reference(reference, folder)
+    options = _fitted(load_callable(reference, folder), options, name)
+    where = str(folder.absolute())
+    return Solver(label or name, options, reference=reference, folder=where, package=package)
+
+
+def _checked(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """A built-in solver's options."""
+    if not options:
+        return {}
+    with located(f"options of {name}"):
+        if not BUILTIN[name].package:
+            return _checked_by_our_solver(options)
+    checked = check_table(options, BUILTIN[name].options, f"options of {name}")
+    for key, value in checked.items():
+        may_be_zero = isinstance(value, bool) or key.endswith("tol")
+        if not (0 < value < math.inf or (may_be_zero and value == 0)):
+            raise InputError(f"options of {name}: key {key!r} must be positive, not {value}")
+    return checked
+
+
+def _checked_by_our_solver(options: Mapping[str, Any]) -> dict[str, Any]:
+    from trbbench import solver
+
+    checked = {key.strip().lower().replace("-", "_"): value for key, value in options.items()}
+    if "variant" in checked:
+        raise InputError("key 'variant' is set by the name: trb, trb-ball or trb-plus")
+    try:
+        solver.check_options(**checked)
+    except (TypeError, ValueError) as error:
+        raise InputError(str(error)) from None
+    if "tol" in checked:  # SciPy's name for it, which the problem's own rho_end would override
+        checked.setdefault("rho_end", checked.pop("tol"))
+    return checked
+
+
+def _fitted(function: Callable[..., Any], options: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """A user's options, spelt as the function's parameters are."""
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):  # compiled functions may not tell
+        return dict(options)
+    parameters = list(signature.parameters.values())
+    with located(f"solver {name}"):
+        if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+            names = [parameter.name for parameter in parameters[1:]]
+            options = {choose(key, names, "option"): value for key, value in options.items()}
+        try:
+            signature.bind(None, **options)
+        except TypeError as error:
+            raise InputError(f"cannot be called as solve(problem, **options): {error}") from None
+    return dict(options)

@@ -1,0 +1,66 @@
+"""From an experiment to its tasks, each with the key that its run is stored under."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+
+from trbbench import registry
+from trbbench.experiment.definition import Experiment
+from trbbench.experiment.solvers import Solver
+from trbbench.experiment.task import Task, pack
+from trbbench.experiment.versions import machine_versions
+from trbbench.registry import Problem
+from trbbench.store.records import Plan, ProblemInfo
+
+# Raise this when the harness changes how it counts or judges: it retires every stored run.
+RULES_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Item:
+    task: Task
+    problem: Problem
+    objection: str  # why the run is skipped, if it is
+
+
+def make_plan(experiment: Experiment, command: str) -> tuple[Plan, list[Item]]:
+    """The plan in the experiment's order, and its distinct runs with the longest first."""
+    solvers = experiment.solvers
+    marks = {solver.label: _mark(solver) for solver in solvers}
+    entries, items = [], {}
+    for problem, rivals in experiment.pairs:
+        packed = pack(problem, problem.id)
+        # A script's or notebook's objective travels by value, with the globals that it reads.
+        by_value = hashlib.sha256(packed).hexdigest() if b"cloudpickle" in packed else ""
+        prints = [registry.repeat(problem, k).fingerprint for k in range(experiment.repeats)]
+        for solver in rivals:
+            objection = solver.objection(problem)
+            for repeat, fingerprint in enumerate(prints):
+                parts = [RULES_VERSION, problem.id, fingerprint, by_value, repeat, objection]
+                key = hashlib.sha256(json.dumps([*parts, marks[solver.label]]).encode()).hexdigest()
+                entries.append((problem.id, solver.label, repeat, key))
+                task = Task(key, problem.id, repeat, packed, solver, experiment.timeout)
+                items[key] = Item(task, problem, objection)
+    settings = {
+        "command": command,
+        **experiment.settings,
+        "repeats": experiment.repeats,
+        "solvers": {solver.label: dict(solver.options) for solver in solvers},
+    }
+    versions = {name: version for solver in solvers for name, version in solver.versions.items()}
+    problems = [ProblemInfo.of(problem) for problem, _ in experiment.pairs]
+    plan = Plan(problems, entries, settings, versions | machine_versions())
+    return plan, sorted(items.values(), key=_expected_time, reverse=True)
+
+
+def _mark(solver: Solver) -> str:
+    # A pickle, since the text of an option such as a long array leaves parts out.
+    options = pack(sorted(solver.options.items()), f"an option of {solver.label}")
+    return solver.identity + hashlib.sha256(options).hexdigest()
+
+
+def _expected_time(item: Item) -> float:
+    """Microseconds, if the run takes 10 n² evaluations; NEWUOA spends 265 on one at n = 100."""
+    n, adapter = item.problem.n, item.task.solver.adapter
+    evaluations = min(item.problem.maxfev, 100 + 10 * n**2)
+    return evaluations * (5 + (adapter.cost if adapter else 1.0) * 0.026 * n**2)

@@ -1,0 +1,104 @@
+"""A solver under test: what identifies its code, and how a worker loads it."""
+
+import hashlib
+import json
+import pickle
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from trbbench.adapters.builtin import BUILTIN, Adapter, installed_version
+from trbbench.experiment.versions import numerical_versions
+from trbbench.inputs import function_source, load_callable, source_fingerprint
+from trbbench.registry import Problem
+
+PACKAGE = Path(__file__).parent.parent
+
+
+@dataclass(frozen=True)
+class Solver:
+    """One of three: a built-in `name`, a `reference` to code, or a `pickled` function."""
+
+    label: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+    name: str = ""
+    reference: str = ""
+    pickled: bytes = b""
+    folder: str = ""  # where a reference's module is sought
+    package: str = ""  # the distribution that it comes from
+
+    @property
+    def adapter(self) -> Adapter | None:
+        return BUILTIN.get(self.name)
+
+    @property
+    def is_ours(self) -> bool:
+        return bool(self.name) and not self.package
+
+    @cached_property
+    def versions(self) -> dict[str, str]:
+        return numerical_versions(self.package)
+
+    @cached_property
+    def identity(self) -> str:
+        """A hash of the solver's code and libraries. It travels with the pickle of this object."""
+        parts = [self.name, Path(self.reference).name, self._code(), self.versions]
+        return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+    def _code(self) -> str:
+        if self.reference:
+            return source_fingerprint(self.reference, self.folder)
+        if self.adapter is None:
+            return hashlib.sha256(self.pickled).hexdigest() + (
+                function_source(pickle.loads(self.pickled)) or ""
+            )
+        files = [PACKAGE / "adapters" / f"{self.adapter.function.partition(':')[0]}.py"]
+        if self.is_ours:
+            files += sorted((PACKAGE / "solver").rglob("[!.]*.py"))
+        return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
+
+    def missing(self) -> str:
+        """Why the solver is not here and how to get it, or nothing if it is here."""
+        if self.adapter and self.package and installed_version(self.package) is None:
+            return (
+                f"{self.name} needs {self.package}, which is not installed: {self.adapter.remedy}"
+            )
+        return ""
+
+    def objection(self, problem: Problem) -> str:
+        """Why the solver cannot run this problem, or nothing if it can."""
+        adapter = self.adapter
+        if adapter and problem.bounded and not adapter.takes_bounds:
+            return f"{self.name} takes no bounds"
+        if adapter and adapter.sizes and not adapter.sizes[0] <= problem.n <= adapter.sizes[1]:
+            return f"{self.name} takes only n from {adapter.sizes[0]} to {adapter.sizes[1]}"
+        return self.missing()
+
+    def load(self) -> Callable[..., Any]:
+        """Import the solver, unless its runs would be stored under another version's key."""
+        here = replace(self)
+        if here.versions != self.versions:
+            raise RuntimeError(f"this worker has {here.versions}, but the plan has {self.versions}")
+        if here.identity != self.identity:
+            raise RuntimeError(
+                f"the code of {self.label} is not the code that was planned: "
+                "it was edited meanwhile, or this worker has another copy"
+            )
+        if self.reference:
+            return load_callable(self.reference, self.folder)
+        if self.adapter is None:
+            return pickle.loads(self.pickled)
+        module, _, function = self.adapter.function.partition(":")
+        try:
+            solve = getattr(import_module(f"trbbench.adapters.{module}"), function)
+        except ImportError as error:
+            if self.is_ours:
+                raise
+            remedy = self.adapter.remedy
+            raise ImportError(f"{self.package} is installed but does not load: {remedy}") from error
+        if self.is_ours:
+            import_module("trbbench.solver").compile_kernels()  # before any clock starts
+        return solve

@@ -1,0 +1,86 @@
+"""One run, as it travels to a worker."""
+
+import pickle
+import sys
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from trbbench import registry
+from trbbench.experiment.solvers import Solver
+from trbbench.inputs import InputError, source_fingerprint
+from trbbench.registry import Problem
+from trbbench.registry.functions import BUILT_IN, Objective
+from trbbench.store.records import Run
+from trbbench.store.status import Status
+
+_built_in_source = cache(source_fingerprint)  # imported once, so checked once
+
+
+def pack(thing: object, name: str) -> bytes:
+    """Pickle by value what a worker could not import: a lambda, or a notebook's function."""
+    function = thing.fun if isinstance(thing, Problem) else thing
+    home = sys.modules.get(getattr(function, "__module__", ""))
+    if home and home.__name__ != "__main__" and not _is_importable(home.__name__.split(".")[0]):
+        cloudpickle.register_pickle_by_value(home)
+    try:
+        return cloudpickle.dumps(thing)
+    except (pickle.PicklingError, TypeError, AttributeError, ValueError) as error:
+        raise InputError(f"{name} cannot be sent to a worker process: {error}") from error
+
+
+def _is_importable(name: str) -> bool:
+    """False for a module that was loaded straight from a file."""
+    return name == "trbbench" or any(finder.find_spec(name, None) for finder in sys.meta_path)
+
+
+@dataclass(frozen=True)
+class Task:
+    """Holds no object of the user's, so that only a worker's child process loads their code."""
+
+    key: str
+    problem_id: str
+    repeat: int
+    problem: bytes
+    solver: Solver
+    timeout: float | None
+
+    def load_problem(self) -> Problem:
+        problem = registry.repeat(pickle.loads(self.problem), self.repeat)
+        _check_unchanged(problem.fun)
+        registry.prepare([problem])
+        return problem
+
+    def outcome(self, status: Status, message: str, **measured: Any) -> Run:
+        history = measured.get("history", np.empty(0))
+        if status is Status.CONVERGED and np.isnan(history).all():
+            status = Status.STALLED
+            message = "No finite value was found within the bounds."
+            if not len(history):
+                message = "The solver never called problem.fun."
+        return Run(
+            self.problem_id,
+            self.solver.label,
+            self.repeat,
+            status,
+            message=message,
+            options=dict(self.solver.options),
+            versions=self.solver.versions,
+            **measured,
+        )
+
+
+def _check_unchanged(fun: object) -> None:
+    """An objective that was edited after planning must not be stored under the old key."""
+    while hasattr(fun, "inner"):
+        fun = fun.inner
+    if isinstance(fun, Objective):
+        source = _built_in_source if fun.reference.startswith(BUILT_IN) else source_fingerprint
+        if source(fun.reference, fun.folder) != fun.source:
+            raise RuntimeError(
+                f"the code of {fun.reference} is not the code that was planned: "
+                "it was edited meanwhile, or this worker has another copy"
+            )

@@ -1,0 +1,1 @@
+"""What a caller meets: `minimize`, `Optimizer`, options, the history, checkpoints and workers."""

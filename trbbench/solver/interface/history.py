@@ -1,0 +1,80 @@
+"""The record of evaluations."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..kernels.linalg import Array
+from .options import real_array
+
+
+class Ledger:
+    """Every (x, f) in the order it came: first the `given` ones of a warm start, then the run's.
+
+    `restart` counts the entries that the core took as given. It exceeds `given` only if a resumed
+    run could not retrace its steps.
+    """
+
+    def __init__(self, lower: Array, upper: Array, xs: Array, fs: Array) -> None:
+        self.xs: list[Array] = list(xs)
+        self.fs: list[float] = fs.tolist()
+        self.given = self.restart = len(fs)
+        self.best, self._least = -1, math.inf
+        for k in np.flatnonzero(((lower <= xs) & (xs <= upper)).all(axis=1)):
+            self._rank(int(k))
+
+    @property
+    def nfev(self) -> int:
+        return len(self.fs) - self.given
+
+    def add(self, x: Array, f: float) -> None:
+        del self.xs[len(self.fs) :]  # an interrupt may have come between the next two lines
+        self.xs.append(x)
+        self.fs.append(f)
+        self._rank(len(self.fs) - 1)
+
+    def arrays(self, n: int, start: int = 0, stop: int | None = None) -> tuple[Array, Array]:
+        fs = np.array(self.fs[start:stop])
+        return np.array(self.xs[start : start + fs.size]).reshape(fs.size, n), fs
+
+    def _rank(self, k: int) -> None:
+        """Any finite value beats NaN and ±inf, and the earliest of equals wins."""
+        if -math.inf < self.fs[k] < self._least:
+            self.best, self._least = k, self.fs[k]
+        elif self.best < 0:
+            self.best = k
+
+
+def read_value(value: Any, source: str) -> float:
+    """A real number, or an array that holds just one."""
+    if isinstance(value, float):
+        return float(value)
+    if value is not None and not isinstance(value, str | bytes):
+        try:
+            return float(real_array(source, value).item())
+        except ValueError:
+            pass
+    raise ValueError(f"{source} must be one real number (a scalar), not {value!r}")
+
+
+def read_warm_start(given: Any, n: int) -> tuple[Array, Array]:
+    """Points and values from (x, f) pairs or from an earlier result."""
+    if given is None:
+        return np.empty((0, n)), np.empty(0)
+    if isinstance(given, Mapping) and "x_history" in given:
+        result, given = given, list(zip(given["x_history"], given["fun_history"], strict=True))
+        if math.isfinite(result["fun"]) and result["fun"] not in result["fun_history"]:
+            given.append((result["x"], result["fun"]))  # it came from that run's own warm start
+    try:
+        pairs = [(x, f) for x, f in given]
+    except (TypeError, ValueError):
+        raise ValueError("warm_start must be (x, f) pairs or an earlier result") from None
+    xs, fs = np.empty((len(pairs), n)), np.empty(len(pairs))
+    for k, (x, f) in enumerate(pairs):
+        point = np.atleast_1d(real_array("warm_start", x))
+        if point.shape != (n,) or not np.isfinite(point).all():
+            raise ValueError(f"x of pair {k} in warm_start must be {n} finite numbers, like x0")
+        xs[k], fs[k] = point, read_value(f, f"f of pair {k} in warm_start")
+    return xs, fs

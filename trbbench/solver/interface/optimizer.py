@@ -1,0 +1,164 @@
+"""Ask and tell: the boundary that owns counting, limits and the history."""
+
+import math
+import os
+import time
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from ..kernels.linalg import Array
+from ..powell.exits import MESSAGES, Exit
+from ..powell.failures import HUGE
+from .defaults import set_up
+from .history import Ledger, read_value, read_warm_start
+from .options import LIMITS, check_options, real_array
+from .pending import Exchange
+from .resuming import Archive, open_saved
+from .variables import warn
+
+PathLike = str | os.PathLike[str]
+
+
+class Optimizer:
+    """Hands out points and takes their values. The options are those of `minimize`.
+
+    >>> opt = Optimizer([0.0, 0.0])
+    >>> while not opt.done:
+    ...     x = opt.ask()
+    ...     opt.tell(x, (x[0] - 1) ** 2 + x[1] ** 2)
+    >>> opt.result().success
+    True
+    """
+
+    def __init__(
+        self, x0: Any, bounds: Any = None, *, warm_start: Any = None, **options: Any
+    ) -> None:
+        self._setup = set_up(x0, bounds, check_options(**options))
+        space, limits = self._setup.space, self._setup.options
+        self._n = space.x0.size
+        self._ledger = Ledger(space.lower, space.upper, *read_warm_start(warm_start, self._n))
+        self._archive = Archive(self._setup, self._ledger)
+        self._exchange: Exchange | None = None
+        self._maxfev = limits.maxfev or max(500 * self._n, 2 * self._setup.settings.npt)
+        self._maxiter = limits.maxiter or math.inf
+        self._target = max(-HUGE, -HUGE if limits.f_target is None else limits.f_target)
+        self._deadline = time.monotonic() + (math.inf if limits.maxtime is None else limits.maxtime)
+
+    @property
+    def done(self) -> bool:
+        return self._status() is not Exit.RUNNING
+
+    def ask(self) -> Array:
+        """The next point to evaluate. It stays the same until its value is told."""
+        return next(iter(self._asking().waiting.values())).copy()
+
+    def ask_batch(self) -> Array:
+        """Every point that can be evaluated now, a row each, to be told in any order.
+
+        That is the whole first interpolation set at the start, and mostly one point later on.
+        """
+        return np.array(list(self._affordable(self._asking()).values()))
+
+    def tell(self, x: Any, f: Any) -> None:
+        """Record the value of a point that was asked for. NaN means that the evaluation failed."""
+        value, point = read_value(f, "f"), real_array("x", x)
+        exchange = self._current()
+        place = exchange.place_of(point) if point.shape == (self._n,) else None
+        if place is None:
+            raise ValueError(
+                "x is not a point that awaits a value: tell each asked point once, unchanged "
+                "(other points can go into warm_start)"
+            )
+        if self._ledger.nfev >= self._maxfev:
+            raise RuntimeError(f"the run has finished: {MESSAGES[Exit.BUDGET]}")
+        self._record(exchange, place, value)
+
+    def result(self) -> OptimizeResult:
+        """The best pair so far, the status, and every evaluation of this run."""
+        return self._result(self._status())
+
+    def save(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write a checkpoint; saving to the same path again only appends.
+
+        A file that holds anything this run lacks is replaced only with `overwrite=True`.
+        """
+        self._archive.save(path, overwrite=overwrite)
+
+    @classmethod
+    def load(cls, path: PathLike, **limits: Any) -> "Optimizer":
+        """Continue from a checkpoint. `maxfev`, `maxiter`, `maxtime` and `f_target` may change."""
+        for name in limits.keys() - LIMITS:
+            raise TypeError(f"load cannot change {name!r}, only {', '.join(LIMITS)}")
+        arguments, contents = open_saved(path)
+        optimizer = cls(**{**arguments, **limits})
+        optimizer._archive.resume(path, contents)
+        return optimizer
+
+    def _current(self) -> Exchange:
+        """The exchange, level with the ledger. After a load or an interrupt it is rebuilt."""
+        exchange, self._exchange = self._exchange, None
+        if exchange is None:
+            exchange = Exchange(self._setup, self._ledger)
+            if not exchange.retrace(self._ledger):
+                warn(
+                    "the run cannot be retraced on this machine or release; it goes on as a "
+                    "warm start from all its evaluations"
+                )
+                self._ledger.restart = len(self._ledger.fs)
+                exchange = Exchange(self._setup, self._ledger)
+        exchange.advance()
+        self._exchange = exchange
+        return exchange
+
+    def _record(self, exchange: Exchange, place: int, f: float) -> None:
+        self._exchange = None
+        self._ledger.add(exchange.waiting[place], f)
+        exchange.answer(place, f)
+        self._exchange = exchange
+
+    def _asking(self) -> Exchange:
+        status = self._status()
+        if status not in (Exit.RUNNING, Exit.TIME):  # time may run out between `done` and `ask`
+            raise RuntimeError(f"the run has finished: {MESSAGES[status]}")
+        return self._current()
+
+    def _affordable(self, exchange: Exchange) -> dict[int, Array]:
+        """Those of the waiting points that the budget covers, by place."""
+        most = min(len(exchange.waiting), self._maxfev - self._ledger.nfev)
+        return dict(islice(exchange.waiting.items(), most))
+
+    def _status(self) -> Exit:
+        ledger = self._ledger
+        f = ledger.fs[ledger.best] if ledger.best >= 0 else math.nan
+        if -math.inf < f <= self._target:
+            return Exit.UNBOUNDED if self._target == -HUGE else Exit.TARGET
+        exchange = self._current()
+        if exchange.exit is not None:
+            return exchange.exit if abs(f) < HUGE else Exit.NO_FINITE_VALUE
+        if ledger.nfev >= self._maxfev or exchange.steps >= self._maxiter:
+            return Exit.BUDGET if abs(f) < HUGE else Exit.NO_FINITE_VALUE
+        if ledger.best >= 0 and time.monotonic() >= self._deadline:
+            return Exit.TIME
+        return Exit.RUNNING
+
+    def _progress(self) -> OptimizeResult:
+        ledger, k = self._ledger, self._ledger.best
+        x, f = (ledger.xs[k], ledger.fs[k]) if k >= 0 else (self._setup.space.x0, math.nan)
+        steps = self._exchange.steps if self._exchange else 0
+        return OptimizeResult(x=x.copy(), fun=f, nfev=ledger.nfev, nit=steps)
+
+    def _result(self, status: Exit) -> OptimizeResult:
+        result = self._progress()
+        result.update(status=status, success=status <= Exit.TARGET, message=MESSAGES[status])
+        xs, fs = self._ledger.arrays(self._n, self._ledger.given)
+        if self._exchange is not None:  # so that the order of telling leaves no trace
+            order = np.argsort(self._exchange.turns, kind="stable")
+            untouched = len(fs) - order.size
+            xs[untouched:], fs[untouched:] = xs[untouched + order], fs[untouched + order]
+            if self._ledger.best >= self._ledger.given and math.isfinite(result.fun):
+                result.x = xs[(fs == result.fun).argmax()].copy()
+        result.x_history, result.fun_history = xs, fs
+        return result

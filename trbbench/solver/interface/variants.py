@@ -1,0 +1,34 @@
+"""What each value of `variant` selects."""
+
+from collections.abc import Callable, Generator
+from functools import partial
+from typing import Any
+
+from ..kernels.ball_qp import solve_ball_qp
+from ..kernels.box_qp import solve_box_qp
+from ..kernels.linalg import Array
+from ..plus.policies import Policies, run_plus
+from ..powell.exits import Exit
+from ..powell.first_set import Start, first_start, powell_set
+from ..powell.method import Core, Method
+from ..powell.rules import powell_rules
+from ..powell.settings import Settings
+from ..powell.walls import converge
+
+CORES: dict[str, Callable[[Settings, Start], Core]] = {
+    "plus": partial(run_plus, Policies()),
+    "paper": partial(converge, Method(powell_set, partial(powell_rules, solve_box_qp))),
+    "ball": partial(converge, Method(powell_set, partial(powell_rules, solve_ball_qp))),
+}
+
+
+def search(
+    variant: str, settings: Settings, known_x: Array, known_f: Array, choose_radius: bool
+) -> Generator[Array, Any, Exit]:
+    if settings.start.size == 0:  # every variable is fixed
+        yield settings.start
+        return Exit.CONVERGED
+    start = first_start(settings, known_x, known_f, choose_radius)
+    ending, end = yield from CORES[variant](settings, start)
+    ran_away = abs(end.centre).max() > 1e12 * max(start.rho, abs(start.centre).max())
+    return Exit.UNBOUNDED if ending is Exit.STALLED and ran_away else ending

@@ -1,0 +1,16 @@
+"""The problem as a method sees it: free variables only, in the solver's coordinates."""
+
+from dataclasses import dataclass
+
+from ..kernels.linalg import Array
+
+
+@dataclass(frozen=True)
+class Settings:
+    start: Array
+    low: Array
+    high: Array
+    rho_beg: float
+    rho_end: float
+    npt: int
+    npt_given: bool

@@ -1,0 +1,81 @@
+"""What the store holds: plans, and the outcome of each run."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from trbbench.store.status import Status
+
+if TYPE_CHECKING:
+    from trbbench.registry import Problem
+
+
+@dataclass(frozen=True)
+class ProblemInfo:
+    """What a report needs to know of a problem."""
+
+    problem: str
+    name: str
+    n: int
+    maxfev: int = 9000
+    rho_beg: float = 1.0
+    rho_end: float = 1e-6
+    certainty: str = ""
+    f_star: float | None = None
+    n_lower: int = 0  # variables with a lower bound only
+    n_upper: int = 0  # variables with an upper bound only
+    n_both: int = 0
+
+    @classmethod
+    def of(cls, problem: Problem) -> ProblemInfo:
+        lower, upper = np.isfinite(problem.lower), np.isfinite(problem.upper)
+        return cls(
+            problem=problem.id,
+            name=problem.name,
+            n=int(problem.n),
+            maxfev=int(problem.maxfev),
+            rho_beg=float(problem.rho_beg),
+            rho_end=float(problem.rho_end),
+            certainty=str(problem.certainty),
+            f_star=None if problem.f_star is None else float(problem.f_star),
+            n_lower=int(np.sum(lower & ~upper)),
+            n_upper=int(np.sum(upper & ~lower)),
+            n_both=int(np.sum(lower & upper)),
+        )
+
+
+@dataclass(frozen=True)
+class Run:
+    """One solver on one repeat of one problem, and what came of it."""
+
+    problem: str
+    solver: str
+    repeat: int
+    status: Status
+    history: np.ndarray = field(default_factory=lambda: np.empty(0))  # NaN earns no credit
+    f0: float = math.nan
+    seconds: float = 0.0
+    outside: int = 0
+    message: str = ""
+    traceback: str = ""
+    options: dict[str, Any] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def f(self) -> float:
+        """The least credited value; NaN if there is none."""
+        return float(np.fmin.reduce(self.history, initial=math.nan))
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The runs that one command asked for."""
+
+    problems: list[ProblemInfo]
+    entries: list[tuple[str, str, int, str]]  # problem, solver, repeat, key of the stored run
+    settings: dict[str, Any]
+    versions: dict[str, str]
