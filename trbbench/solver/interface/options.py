@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 VARIANTS = ("plus", "paper", "ball")
+READINGS = ("relative", "literal", "infinity")
 RHO_END = 1e-6
 OTHERS = ("tol", "warm_start", "checkpoint", "workers", "callback", "bounds", "disp")
 LIMITS = ("maxfev", "maxiter", "maxtime", "f_target")  # they end a run but never steer it
@@ -26,6 +27,8 @@ class Options:
     maxiter: int | None = None
     maxtime: float | None = None
     f_target: float | None = None
+    reading: str | None = None
+    noise: float | None = None
 
 
 def check_options(**given: Any) -> Options:
@@ -36,7 +39,7 @@ def check_options(**given: Any) -> Options:
             raise TypeError(f"unknown option {name!r}{_nearest(name, [*names, *OTHERS])}")
     options = {name: value for name, value in given.items() if value is not None}
 
-    for name in ("rho_beg", "rho_end", "tol", "maxtime", "f_target"):
+    for name in ("rho_beg", "rho_end", "tol", "maxtime", "f_target", "noise"):
         if name in options:
             options[name] = _real(name, options[name])
     for name in ("rho_beg", "rho_end", "tol"):
@@ -44,6 +47,8 @@ def check_options(**given: Any) -> Options:
             raise ValueError(f"{name} must be positive and finite, not {options[name]}")
     if options.get("maxtime", 0.0) < 0.0:
         raise ValueError(f"maxtime must not be negative, but is {options['maxtime']}")
+    if not 0.0 <= options.get("noise", 0.0) < math.inf:
+        raise ValueError(f"noise must be finite and not negative, but is {options['noise']}")
     for name in ("npt", "maxfev", "maxiter"):
         if name in options:
             options[name] = _count(name, options[name])
@@ -59,6 +64,12 @@ def check_options(**given: Any) -> Options:
         raise ValueError(
             f"unknown variant {checked.variant!r}{_nearest(checked.variant, VARIANTS)}"
         )
+    if checked.reading is not None:
+        if not isinstance(checked.reading, str) or checked.reading not in READINGS:
+            hint = _nearest(checked.reading, READINGS)
+            raise ValueError(f"unknown reading {checked.reading!r}{hint}")
+        if checked.variant != "paper":
+            raise ValueError(f"reading is an option of variant='paper', not {checked.variant!r}")
     if checked.rho_beg is not None and checked.rho_end > checked.rho_beg:
         raise ValueError(f"rho_end ({checked.rho_end}) exceeds rho_beg ({checked.rho_beg})")
     return checked

@@ -28,9 +28,7 @@ class Exchange:
         if fs.size:
             # If the known points are an earlier run of this very problem, carry on with that run.
             self._begin(
-                search(
-                    setup.options.variant, setup.settings, space.to_solver(xs[:0]), fs[:0], False
-                ),
+                search(setup.options, setup.settings, space.to_solver(xs[:0]), fs[:0], False),
                 xs,
                 fs,
             )
@@ -39,7 +37,7 @@ class Exchange:
                 return
         choose_radius = setup.options.rho_beg is None or ledger.restart > ledger.given
         self._begin(
-            search(setup.options.variant, setup.settings, space.to_solver(xs), fs, choose_radius),
+            search(setup.options, setup.settings, space.to_solver(xs), fs, choose_radius),
             xs,
             fs,
         )

@@ -14,6 +14,7 @@ from ..powell.method import Core, Method
 from ..powell.rules import powell_rules
 from ..powell.settings import Settings
 from ..powell.walls import converge
+from .options import Options
 
 CORES: dict[str, Callable[[Settings, Start], Core]] = {
     "plus": partial(run_plus, Policies()),
@@ -23,12 +24,12 @@ CORES: dict[str, Callable[[Settings, Start], Core]] = {
 
 
 def search(
-    variant: str, settings: Settings, known_x: Array, known_f: Array, choose_radius: bool
+    options: Options, settings: Settings, known_x: Array, known_f: Array, choose_radius: bool
 ) -> Generator[Array, Any, Exit]:
     if settings.start.size == 0:  # every variable is fixed
         yield settings.start
         return Exit.CONVERGED
     start = first_start(settings, known_x, known_f, choose_radius)
-    ending, end = yield from CORES[variant](settings, start)
+    ending, end = yield from CORES[options.variant](settings, start)
     ran_away = abs(end.centre).max() > 1e12 * max(start.rho, abs(start.centre).max())
     return Exit.UNBOUNDED if ending is Exit.STALLED and ran_away else ending
