@@ -29,6 +29,8 @@ def _solve(variant: str, problem: Problem, /, **options: Any) -> tuple[Status, s
 
 
 # Powell's codes do not scale the variables, so the variants that stand beside them do not.
-paper = partial(_solve, "paper", scale=False)
+paper = partial(_solve, "paper", scale=False, reading="literal")
+relative = partial(_solve, "paper", scale=False, reading="relative")
+infinity = partial(_solve, "paper", scale=False, reading="infinity")
 ball = partial(_solve, "ball", scale=False)
 plus = partial(_solve, "plus")
