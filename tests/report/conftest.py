@@ -5,6 +5,7 @@ import pytest
 
 from trbbench import load_suite, registry
 from trbbench.report import write_report
+from trbbench.report.drawing import Drawing
 from trbbench.report.plots import Sheet
 from trbbench.runner.store import ProblemInfo, Run, write_study
 from trbbench.store.status import Status
@@ -87,6 +88,7 @@ def undrawn(monkeypatch):
         return {f"figures/{sheet.name}.{kind}": b"" for kind in ("png", "pdf", "svg")}
 
     monkeypatch.setattr(Sheet, "files", files)
+    monkeypatch.setattr(Drawing, "files", files)
     return sheets
 
 

@@ -34,8 +34,15 @@ def report(folder: Path, show: bool) -> int:
 def _publish(folder: Path, terminal: Terminal) -> tuple[Report, int]:
     runs = export_runs(folder)
     written = write_report(folder)
+    headline, *sentences = written.lines
+    terminal.say(f"\n{headline}.\n", "bold")
+    if lead := written.lead:
+        terminal.say(lead.title)
+        terminal.table(lead.header, ([cell.text for cell in row] for row in lead.body))
+        terminal.say("\n".join([*lead.notes, ""]))
+    terminal.say("\n".join(sentences))
     terminal.frame(written.summary)
-    terminal.say(f"\n{written.finding}\n")
+    terminal.say()
     skipped = runs[runs.status == Status.SKIPPED]
     for (solver, reason), count in skipped.value_counts(["solver", "message"]).head(10).items():
         terminal.say(f"Skipped {count} of the runs of {solver}: {reason}")

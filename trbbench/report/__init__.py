@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from trbbench.report.table import Table
 
 __all__ = ["Report", "write_report"]
 
@@ -18,6 +21,8 @@ class Report:
     plots: list[Path]  # the profile plots, as PNG; a PDF and an SVG lie beside each
     summary: pd.DataFrame  # a row per solver
     finding: str
+    lead: Table | None = None  # the table under the headline
+    lines: Sequence[str] = ()  # the finding in parts: its headline, then each sentence
 
 
 def write_report(directory: str | Path) -> Report:

@@ -29,7 +29,7 @@ def write_study(study: Study, directory: Path) -> Report:
     else:
         contents = comparison_contents(outcomes)
 
-    files = dict(contents.files)
+    files = contents.files | (contents.lead.files() if contents.lead else {})
     for section in contents.sections:
         for sheet in section.sheets:
             files |= sheet.files()
@@ -45,4 +45,6 @@ def write_study(study: Study, directory: Path) -> Report:
         plots=[directory / name for name in files if name.endswith(".png")],
         summary=contents.summary.data,
         finding=" ".join([f"{contents.headline}.", *contents.sentences, *warnings]),
+        lead=contents.lead,
+        lines=[contents.headline, *contents.sentences, *warnings],
     )

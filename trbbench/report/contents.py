@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from trbbench.report.convergence import Convergence
+from trbbench.report.drawing import Drawing
 from trbbench.report.outcomes import Hits, Outcomes
 from trbbench.report.plots import Sheet
 from trbbench.report.table import Table
@@ -16,7 +17,7 @@ class Section:
     anchor: str
     title: str
     text: str = ""
-    sheets: Sequence[Sheet] = ()
+    sheets: Sequence[Sheet | Drawing] = ()
     tables: Sequence[Table] = ()
     folded: Sequence[Table] = ()  # shown on a click
 
@@ -31,6 +32,7 @@ class Contents:
     convergence: list[Convergence]
     tally: dict[str, int] = field(default_factory=dict)  # the number of claims with each verdict
     files: dict[str, bytes] = field(default_factory=dict)  # besides the sections' own
+    lead: Table | None = None  # directly under the headline, on the page and on the terminal
 
 
 def read_histories(outcomes: Outcomes, measures: Sequence[Hits]) -> list[Convergence]:

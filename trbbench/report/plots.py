@@ -1,47 +1,23 @@
-"""Draw sheets of profiles, as PNG, PDF and SVG that are the same byte for byte on each call."""
+"""Draw sheets of profiles."""
 
 from __future__ import annotations
 
-import io
 import math
-import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from trbbench.report.drawing import WIDTH, Drawing
 from trbbench.report.profiles import share_within
 from trbbench.report.style import Style
 
-WIDTH = 7.2  # inches: the text width of a two-column journal page
 MOST_STEPS = 400  # a curve with more steps is sampled, about once a pixel
 LONGEST_LABEL = 80
-_METADATA = {
-    "png": {"Software": None},
-    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
-    "svg": {"Date": None, "Creator": None},
-}
-_SETTINGS = {
-    "font.size": 8,
-    "axes.titlesize": 8.5,
-    "axes.titley": 1.0,
-    "axes.linewidth": 0.6,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "#e4e4e4",
-    "grid.linewidth": 0.5,
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "trbbench",
-    "text.parse_math": False,  # a `$` in a solver's name is a dollar sign
-}
 
 
 @dataclass(frozen=True)
@@ -62,13 +38,12 @@ class Sheet:
     x_label: str
     log2: bool = True
 
+    @property
+    def narrow(self) -> bool:
+        return len(self.panels) == 1
+
     def files(self) -> dict[str, bytes]:
-        # The user's matplotlibrc must not change a published figure.
-        defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
-        with mpl.rc_context(defaults | _SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
-            warnings.filterwarnings("ignore", "Glyph .* missing from")
-            figure = self.draw()
-            return {f"figures/{self.name}.{kind}": _save(figure, kind) for kind in _METADATA}
+        return Drawing(self.name, self.caption, self.draw).files()
 
     def draw(self) -> Figure:
         # Margins are fixed, in inches: a layout engine would double the time of each save.
@@ -136,16 +111,3 @@ def _line(style: Style) -> dict:
 
 def _shorten(label: str) -> str:
     return label if len(label) <= LONGEST_LABEL else "…" + label[1 - LONGEST_LABEL :]
-
-
-def _save(figure: Figure, kind: str) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=200, metadata=_METADATA[kind])
-    if kind != "svg":
-        return buffer.getvalue()
-    # The page embeds each SVG, and a hundredth of a point is as fine as any printer.
-    return re.sub(rb' d="[^"]*"', _coarser, buffer.getvalue())
-
-
-def _coarser(path: re.Match[bytes]) -> bytes:
-    return re.sub(rb"(\.\d\d)\d+", rb"\1", path.group()).replace(b" \n", b" ")

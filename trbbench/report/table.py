@@ -74,6 +74,15 @@ class Table:
         ]
 
     @property
+    def body(self) -> list[list[Cell]]:
+        return [*self.rows, *([*map(Cell, row)] for row in self.footer)]
+
+    @property
+    def header(self) -> list[str]:
+        """The headings in one row, for formats that have no groups of columns."""
+        return [f"{c.group}: {c.label}" if c.group else c.label for c in self.columns]
+
+    @property
     def groups(self) -> list[tuple[str, int]]:
         """The upper header row as (label, span); empty if no column belongs to a group."""
         spans = [(group, len([*run])) for group, run in groupby(c.group for c in self.columns)]
@@ -88,10 +97,8 @@ class Table:
             texts = (escape.markdown(text).join(["**" * strong] * 2) for text, strong in cells)
             return f"| {' | '.join(texts)} |"
 
-        header = [Cell(f"{c.group}: {c.label}" if c.group else c.label) for c in self.columns]
         rule = "|" + "".join("---|" if column.is_text else "--:|" for column in self.columns)
-        body = [*self.rows, *([*map(Cell, row)] for row in self.footer)]
-        table = "\n".join([line(header), rule, *map(line, body)])
+        table = "\n".join([line([*map(Cell, self.header)]), rule, *map(line, self.body)])
         parts = [f"# {escape.markdown(self.title)}", table, *map(escape.markdown, self.notes)]
         return "\n\n".join(parts) + "\n"
 
