@@ -78,9 +78,7 @@ def test_names_in_a_plot(odd_report, odd_names):
 def test_names_in_latex_without_any_package(odd_report, tmp_path):
     compile_tables(odd_report, tmp_path, "")
     drawn = pdf_text(tmp_path / "all.pdf")
-    assert [
-        name for name in ("<b>", "b%", "=1+1", "U+03B1", "continued") if name not in drawn
-    ] == []
+    assert [name for name in ("<b>", "b%", "=1+1", "α", "continued") if name not in drawn] == []
 
 
 def test_the_papers_tables_fit_a_page(paper_report, tmp_path):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from trbbench.report import Report, page
 from trbbench.report.comparison import comparison_contents
+from trbbench.report.drawing import PAGE_ONLY
 from trbbench.report.folder import Folder
 from trbbench.report.outcomes import Outcomes
 from trbbench.report.profile_figures import listed
@@ -39,7 +40,7 @@ def write_study(study: Study, directory: Path) -> Report:
     if leftovers := folder.edited_leftovers({*files, PAGE}):
         warnings.append(f"Left from an earlier report, and kept since edited: {listed(leftovers)}.")
     files[PAGE] = page.render(contents, outcomes, warnings, files)
-    folder.publish(files)
+    folder.publish({name: data for name, data in files.items() if not name.startswith(PAGE_ONLY)})
     return Report(
         html=directory / PAGE,
         plots=[directory / name for name in files if name.endswith(".png")],

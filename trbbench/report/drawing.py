@@ -12,6 +12,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 WIDTH = 7.2  # inches: the text width of a two-column journal page
+PAGE_ONLY = "phone/"  # files under this name are embedded in the page, and not written
 _METADATA = {
     "png": {"Software": None},
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
@@ -42,6 +43,7 @@ class Drawing:
     caption: str
     draw: Callable[[], Figure]  # called under the report's style; best `WIDTH` inches wide
     narrow: bool = False  # whether it is about 0.6 of that width
+    for_phone: Callable[[], Figure] | None = None  # the same, laid out for a narrow screen
 
     def files(self) -> dict[str, bytes]:
         # The user's matplotlibrc must not change a published figure.
@@ -49,7 +51,10 @@ class Drawing:
         with mpl.rc_context(defaults | _SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
             warnings.filterwarnings("ignore", "Glyph .* missing from")
             figure = self.draw()
-            return {f"figures/{self.name}.{kind}": _save(figure, kind) for kind in _METADATA}
+            files = {f"figures/{self.name}.{kind}": _save(figure, kind) for kind in _METADATA}
+            if self.for_phone:
+                files[f"{PAGE_ONLY}{self.name}.svg"] = _save(self.for_phone(), "svg")
+            return files
 
 
 def _save(figure: Figure, kind: str) -> bytes:

@@ -16,6 +16,12 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff
 _QUOTED_PATH = re.compile(r"""(?<=["'])(?:/|[A-Za-z]:\\)[^"'\n<>]*[/\\]""")
 _BARE_PATH = re.compile(r"""(?<![^\s=,(\[])(?:/|[A-Za-z]:\\)[^\s"'<>,]*[/\\]""")
 
+_GREEK = "αβγδεϵζηθϑικλμνξπρςστυφϕχψωΓΔΘΛΞΠΣΥΦΨΩ"
+_GREEK_NAMES = (
+    "alpha beta gamma delta varepsilon epsilon zeta eta theta vartheta iota kappa lambda mu nu xi "
+    "pi rho varsigma sigma tau upsilon varphi phi chi psi omega "
+    "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
 _LATEX = {
     **{char: "\\" + char for char in "&%$#_{}"},
     # Braces stop ligatures, and stop `[` or `*` from being read as an argument of `\\`.
@@ -35,7 +41,24 @@ _LATEX = {
     "−": "$-$",
     "·": r"$\cdot$",
     "≤": r"$\le$",
-    "τ": r"$\tau$",
+    "≥": r"$\ge$",
+    "±": r"$\pm$",
+    "×": r"$\times$",
+    "≈": r"$\approx$",
+    "∞": r"$\infty$",
+    "‖": r"$\|$",
+    "—": "---",
+    "’": "'",
+    "“": "``",
+    "”": "''",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "µ": r"$\mu$",
+    **{char: f"$_{digit}$" for digit, char in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{char: f"$^{digit}$" for digit, char in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{char: f"$\\{name}$" for char, name in zip(_GREEK, _GREEK_NAMES.split(), strict=True)},
+    # TeX has no command for a Greek letter that looks like a Latin one.
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 

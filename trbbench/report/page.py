@@ -10,6 +10,7 @@ from typing import Any
 import jinja2
 
 from trbbench.report.contents import Contents
+from trbbench.report.drawing import PAGE_ONLY
 from trbbench.report.escape import printable, without_paths
 from trbbench.report.outcomes import FAILED, Outcomes
 from trbbench.report.profile_figures import counted
@@ -55,10 +56,9 @@ def _flatten(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
 def render(
     contents: Contents, outcomes: Outcomes, caveats: list[str], files: Mapping[str, bytes]
 ) -> bytes:
-    def embedded(name: str) -> str:
-        return (
-            "data:image/svg+xml;base64," + base64.b64encode(files[f"figures/{name}.svg"]).decode()
-        )
+    def embedded(name: str, phone: bool = False) -> str:
+        svg = files.get(f"{PAGE_ONLY if phone else 'figures/'}{name}.svg")
+        return "" if svg is None else f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
 
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("trbbench.report"),

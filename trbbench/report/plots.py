@@ -1,10 +1,11 @@
-"""Draw sheets of profiles."""
+"""Draw sheets of profiles, and lay out any grid of panels over one legend."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,8 +17,10 @@ from trbbench.report.drawing import WIDTH, Drawing
 from trbbench.report.profiles import share_within
 from trbbench.report.style import Style
 
+PHONE_WIDTH = 3.6  # inches: at 400 px, type of 8 pt is then about 11 px high
 MOST_STEPS = 400  # a curve with more steps is sampled, about once a pixel
 LONGEST_LABEL = 80
+MARKERS = 4  # on each line
 
 
 @dataclass(frozen=True)
@@ -37,38 +40,29 @@ class Sheet:
     styles: Sequence[Style]
     x_label: str
     log2: bool = True
+    bands: bool = True  # from the least to the most over the repeats
 
     @property
     def narrow(self) -> bool:
         return len(self.panels) == 1
 
     def files(self) -> dict[str, bytes]:
-        return Drawing(self.name, self.caption, self.draw).files()
+        stacked = None if self.narrow else partial(self.draw, stacked=True)
+        return Drawing(self.name, self.caption, self.draw, for_phone=stacked).files()
 
-    def draw(self) -> Figure:
-        # Margins are fixed, in inches: a layout engine would double the time of each save.
-        width = WIDTH if len(self.panels) > 1 else WIDTH * 0.6
-        labels = [_shorten(label) for label in self.labels]
-        entry = 0.7 + 0.068 * max(map(len, labels), default=0)
-        columns = max(1, min(len(labels), int(width / entry)))
-        legend = 0.17 * math.ceil(len(labels) / columns) + 0.08
-        width, height = max(width, entry), 2.65 + legend
-        figure = Figure(figsize=(width, height))
-        margins = {"left": 0.55 / width, "right": 1 - 0.12 / width, "wspace": 0.09}
-        margins |= {"bottom": (0.45 + legend) / height, "top": 1 - 0.25 / height}
-        row = figure.subplots(1, len(self.panels), sharey=True, squeeze=False, gridspec_kw=margins)
+    def draw(self, stacked: bool = False) -> Figure:
+        count = len(self.panels)
+        columns = 1 if stacked else 2 if count == 4 else min(count, 3)
+        width = PHONE_WIDTH if stacked else WIDTH * 0.6 if self.narrow else WIDTH
+        figure, grid = panel_grid(count, columns, (width, 2.6), self.labels, self.styles)
         span = self._span()
-        for axes, panel in zip(row[0], self.panels, strict=True):
+        for place, (axes, panel) in enumerate(zip(grid, self.panels, strict=True)):
             self._draw_panel(axes, panel, span)
-        row[0, 0].set(ylim=(0, 1.02), yticks=np.linspace(0, 1, 6), ylabel="share of problems")
-        # Labels are set afterwards, as matplotlib may drop one that begins with an underscore.
-        handles = [Line2D([], [], **_line(style)) for style in self.styles]
-        key = figure.legend(
-            handles, [""] * len(labels), loc="lower center", ncols=columns, frameon=False,
-            handlelength=3.6, borderaxespad=0.1,
-        )  # fmt: skip
-        for text, label in zip(key.get_texts(), labels, strict=True):
-            text.set_text(label)
+            axes.set(ylim=(-0.02, 1.03), yticks=np.linspace(0, 1, 6))
+            if place % columns:
+                axes.tick_params(labelleft=False)
+            else:
+                axes.set_ylabel("share of problems")
         return figure
 
     def _scaled(self, values: np.ndarray) -> np.ndarray:
@@ -83,8 +77,9 @@ class Sheet:
     def _draw_panel(self, axes: Axes, panel: Panel, span: tuple[float, float]) -> None:
         axes.set(xlim=span, title=panel.title, xlabel=self.x_label)
         axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
-        if not len(panel.values):
-            axes.text(0.5, 0.5, "no runs to compare", ha="center", transform=axes.transAxes)
+        if not np.isfinite(panel.values).any():
+            text = "no run got there" if len(panel.values) else "no runs to compare"
+            axes.text(0.5, 0.5, text, ha="center", transform=axes.transAxes)
             return
         for solver, style in enumerate(self.styles):
             values = self._scaled(panel.values[:, solver])
@@ -92,10 +87,56 @@ class Sheet:
             if len(x) > MOST_STEPS:
                 x = np.linspace(*span, MOST_STEPS)
             shares = share_within(values, x)
-            if len(shares) > 1:
+            if len(shares) > 1 and self.bands:
                 at, low, high = _corners(x, shares.min(axis=0), shares.max(axis=0))
                 axes.fill_between(at, low, high, step="post", color=style.colour, alpha=0.16, lw=0)
-            axes.step(*_corners(x, shares.mean(axis=0)), where="post", **_line(style))
+            x, y = _corners(x, shares.mean(axis=0))
+            axes.step(x, y, where="post", **style.line() | {"marker": ""})
+            # Each solver has its markers at other places, so that lines which coincide all show.
+            marks = (np.arange(MARKERS) + (solver + 0.5) / len(self.styles)) / MARKERS
+            marks = span[0] + marks * (span[1] - span[0])
+            heights = y[np.searchsorted(x, marks, side="right") - 1]
+            axes.plot(marks, heights, zorder=3, **style.line() | {"linestyle": ""})
+
+
+def panel_grid(
+    count: int,
+    columns: int,
+    size: tuple[float, float],
+    labels: Sequence[str],
+    styles: Sequence[Style],
+    gap: float = 0.18,
+) -> tuple[Figure, list[Axes]]:
+    """`count` panels over a legend. `size` is the figure's width and a row's height, in inches."""
+    # Margins are fixed, in inches: a layout engine would double the time of each save.
+    labels = [shortened(label, LONGEST_LABEL) for label in labels]
+    entry = 0.7 + 0.068 * max(map(len, labels), default=0)
+    width, rows = max(size[0], entry), math.ceil(count / columns)
+    across = max(1, min(len(labels), int(width / entry)))
+    legend = 0.17 * math.ceil(len(labels) / across) + 0.1
+    height = rows * size[1] + legend
+    figure = Figure(figsize=(width, height))
+    left, right, below, above = 0.55, 0.12, 0.45, 0.25
+    pitch = (width - left - right + gap) / columns
+    grid = []
+    for place in range(count):
+        row, column = divmod(place, columns)
+        x, y = left + column * pitch, height - (row + 1) * size[1] + below
+        box = (x / width, y / height, (pitch - gap) / width, (size[1] - below - above) / height)
+        grid.append(figure.add_axes(box))
+    # Labels are set afterwards, as matplotlib may drop one that begins with an underscore.
+    handles = [Line2D([], [], **style.line()) for style in styles]
+    key = figure.legend(
+        handles, [""] * len(labels), loc="lower center", ncols=across, frameon=False,
+        handlelength=3.6, borderaxespad=0.1,
+    )  # fmt: skip
+    for text, label in zip(key.get_texts(), labels, strict=True):
+        text.set_text(label)
+    return figure, grid
+
+
+def shortened(label: str, most: int) -> str:
+    return label if len(label) <= most else "…" + label[1 - most :]
 
 
 def _corners(x: np.ndarray, *curves: np.ndarray) -> list[np.ndarray]:
@@ -103,11 +144,3 @@ def _corners(x: np.ndarray, *curves: np.ndarray) -> list[np.ndarray]:
     keep = np.diff(curves, prepend=-1).any(axis=0)
     keep[-1] = True
     return [values[keep] for values in (x, *curves)]
-
-
-def _line(style: Style) -> dict:
-    return {"color": style.colour, "linestyle": (0, style.dashes), "linewidth": 1.3}
-
-
-def _shorten(label: str) -> str:
-    return label if len(label) <= LONGEST_LABEL else "…" + label[1 - LONGEST_LABEL :]

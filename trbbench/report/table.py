@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,10 +12,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from trbbench.report import escape
+from trbbench.report.latex import floats
 
 Record = Mapping[str, Any]
 NOTHING = "–"
-LATEX_ROWS = 45  # a tabular cannot break across pages, so a longer table is set in parts
 
 
 def number(value: Any, spec: str = ".0f") -> str:
@@ -65,6 +64,7 @@ class Table:
     columns: Sequence[Column]
     notes: Sequence[str] = ()
     footer: Sequence[Sequence[str]] = field(default_factory=list)
+    naming: int = 1  # the leading columns that name a row; each part in LaTeX repeats them
 
     @cached_property
     def rows(self) -> list[list[Cell]]:
@@ -73,7 +73,7 @@ class Table:
             for record in self.data.to_dict("records")
         ]
 
-    @property
+    @cached_property
     def body(self) -> list[list[Cell]]:
         return [*self.rows, *([*map(Cell, row)] for row in self.footer)]
 
@@ -103,38 +103,4 @@ class Table:
         return "\n\n".join(parts) + "\n"
 
     def latex(self) -> str:
-        """Floats for `\\input` that need no package. With graphicx, they shrink to the page."""
-        starts = range(0, max(len(self.rows), 1), LATEX_ROWS)
-        return "\\clearpage\n".join(
-            self._latex_part(start, start == starts[-1]) for start in starts
-        )
-
-    def _latex_part(self, start: int, is_last: bool) -> str:
-        def line(cells: Sequence[Cell]) -> str:
-            texts = ((escape.latex(text), strong) for text, strong in cells)
-            return " & ".join(rf"\textbf{{{t}}}" if strong else t for t, strong in texts) + r" \\"
-
-        groups = [rf"\multicolumn{{{n}}}{{c}}{{{escape.latex(g)}}}" for g, n in self.groups]
-        footer = [line([*map(Cell, row)]) for row in self.footer if is_last]
-        notes = [rf"\par {escape.latex(note)}" for note in self.notes if is_last]
-        # LaTeX numbers a caption itself, so the paper's number moves to the end.
-        title = re.sub(r"^(Table \d)\. (.*)", r"\2 (the paper's \1)", self.title)
-        lines = [
-            r"\begin{table}[htbp]",
-            r"\centering\scriptsize\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.15}",
-            r"\providecommand{\resizebox}[3]{#3}",
-            rf"\caption{{{escape.latex(title)}{' (continued)' * (start > 0)}}}\smallskip",
-            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-            rf"\begin{{tabular}}{{{''.join('l' if c.is_text else 'r' for c in self.columns)}}}",
-            r"\hline",
-            *([" & ".join(groups) + r" \\"] if groups else []),
-            line([Cell(column.label) for column in self.columns]),
-            r"\hline",
-            *map(line, self.rows[start : start + LATEX_ROWS]),
-            *([r"\hline", *footer] if footer else []),
-            r"\hline",
-            r"\end{tabular}}\par\smallskip\raggedright",
-            *notes,
-            r"\end{table}",
-        ]
-        return "\n".join(lines) + "\n"
+        return floats(self)
