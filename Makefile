@@ -11,7 +11,7 @@ quick: .venv/.base  # the same for the rows with n <= 20
 	$(BIN)/trbbench tables --no-control --max-n 20 --out out/quick $(ARGS)
 
 verdict: .venv/.base  # five repeats, for error bars, with the control and two more solvers
-	$(BIN)/trbbench tables --repeats 5 --also trb-plus,lbfgsb --out results/verdict $(ARGS)
+	$(BIN)/trbbench tables --repeats 5 --readings --also trb-plus,lbfgsb --out results/verdict $(ARGS)
 
 test: .venv/.dev
 	$(BIN)/python -c "import trbbench.solver; trbbench.solver.compile_kernels()"

@@ -175,10 +175,25 @@ def test_a_run_that_cannot_be_retraced_keeps_its_evaluations(spy, path, variant)
 
 
 @pytest.mark.filterwarnings("ignore:the run cannot be retraced")
-def test_format_version_1_opens_whole():
+@pytest.mark.parametrize("version", range(1, checkpoint.VERSION + 1))
+def test_each_format_version_opens_whole(version):
     folder = Path(__file__).parent / "data"
-    expected = json.loads((folder / "version1.json").read_text())
-    optimizer = Optimizer.load(folder / "version1.ckpt")
+    expected = json.loads((folder / f"version{version}.json").read_text())
+    optimizer = Optimizer.load(folder / f"version{version}.ckpt")
     assert optimizer.result().x_history.tolist() == expected["x"]
     assert optimizer.result().fun_history.tolist() == expected["f"]
     assert advance(optimizer, 5).result().nfev == len(expected["f"]) + 5
+
+
+@pytest.mark.filterwarnings("ignore:the run cannot be retraced")
+@pytest.mark.parametrize("given", [{}, {"rho_end": 1e-6}, {"tol": 1e-6}])
+def test_version_1_resumes_whether_or_not_rho_end_was_given(path, given):
+    released = Path(__file__).parents[2] / "promises/released"
+    path.write_bytes((released / "plus.ckpt").read_bytes())
+    xs = json.loads((released / "checkpoints.json").read_text())["plus"]["x"]
+    call = {"x0": xs[0], "bounds": [(-2, 2)] * 4, "checkpoint": path}
+    with pytest.raises(CheckpointError, match="rho_end"):
+        minimize(rosen, **call, rho_end=1e-5)
+    assert minimize(rosen, **call, **given, maxfev=42).x_history[:40].tolist() == xs
+    advance(Optimizer.load(path, maxfev=50), 2).save(path)
+    assert minimize(rosen, **call, **given, maxfev=44).x_history[:40].tolist() == xs

@@ -5,7 +5,6 @@ evaluation is one small append, and the format does not depend on the algorithm.
 """
 
 import json
-import os
 import struct
 import time
 import uuid
@@ -17,9 +16,11 @@ from typing import Any
 import numpy as np
 
 from ..kernels.linalg import Array
+from .disk import sync_file, sync_folder
 from .history import Ledger
+from .options import RHO_END
 
-MAGIC, VERSION = b"trbbench-ckpt\r\n\x1a", 1
+MAGIC, VERSION = b"trbbench-ckpt\r\n\x1a", 2
 _START = struct.Struct("<16sII")  # magic, version, length of the header
 _COMMIT = struct.Struct("<QQ")  # records known to be on disk, the ledger's `restart`
 _CRC = struct.Struct("<I")
@@ -37,7 +38,7 @@ class Contents:
     xs: Array
     fs: Array
     restart: int
-    size: int  # in bytes, without a half-written last record
+    size: int  # in bytes, without a torn tail
 
 
 def _sealed(data: bytes) -> bytes:
@@ -62,23 +63,24 @@ def read(path: Path) -> Contents:
         if len(start) < _START.size or not start.startswith(MAGIC):
             raise CheckpointError(f"{path} is damaged or is not a trbbench checkpoint")
         _, version, length = _START.unpack(start)
-        if version != VERSION:
+        if not 1 <= version <= VERSION:
             raise CheckpointError(
                 f"checkpoint {path} has format version {version}, and this release reads "
-                f"version {VERSION}: it is damaged, or needs a newer trbbench"
+                f"up to version {VERSION}: it is damaged, or needs a newer trbbench"
             )
         commit = _unsealed(file.read(_COMMIT.size + _CRC.size), _COMMIT.size)
         text = _unsealed(file.read(min(length, path.stat().st_size) + _CRC.size), length)
         if commit is None or text is None:
             raise damaged("its header fails the checksum")
         header = json.loads(text)
+        if version == 1 and header["rho_end"] == RHO_END:  # written whether it was given or not
+            header["rho_end"] = None
         width = len(header["x0"]) + 1
         records = []
         while record := _unsealed(file.read(8 * width + _CRC.size), 8 * width):
             records.append(record)
-        more = file.read(1)
     committed, restart = _COMMIT.unpack(commit)
-    if len(records) < committed or more:  # only the last record can be a torn append
+    if len(records) < committed:  # beyond those, a power cut may have left anything
         raise damaged(f"evaluation {len(records) + 1} is cut off or fails the checksum")
     table = np.frombuffer(b"".join(records), "<f8").reshape(-1, width).astype(float)
     size = _HEADER_AT + length + _CRC.size + len(records) * (8 * width + _CRC.size)
@@ -105,8 +107,9 @@ class Journal:
             with draft.open("xb") as file:
                 file.write(data)
                 file.flush()
-                os.fsync(file.fileno())
+                sync_file(file.fileno())
             draft.replace(path)
+            sync_folder(path.parent)
         except OSError as error:
             raise OSError(
                 error.errno, f"cannot write checkpoint {path}: {error.strerror}"
@@ -127,7 +130,7 @@ class Journal:
             file.write(data)
             file.flush()
             if sync or time.monotonic() - self._synced >= SYNC_SECONDS:
-                os.fsync(file.fileno())
+                sync_file(file.fileno())
                 file.seek(_START.size)
                 file.write(_sealed(_COMMIT.pack(len(ledger.fs), ledger.restart)))
                 self._synced = time.monotonic()

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..kernels.linalg import Array
 from ..powell.settings import Settings
-from .options import Options
+from .options import RHO_END, Options
 from .variables import Space, read_start_and_bounds
 
 MAX_N, MAX_NPT = 3000, 6001  # at these limits the solver needs about 3 GB
@@ -35,7 +35,9 @@ def set_up(x0: Any, bounds: Any, options: Options) -> Setup:
         width = (upper - lower)[free]
     size = np.maximum(1.0, abs(x0[free]))
 
-    scale, rho_end = _scale(options, width, size, free), options.rho_end
+    scale, rho_end = _scale(options, width, size, free), options.rho_end or RHO_END
+    if options.rho_beg is not None and options.rho_beg < rho_end:  # only the default can exceed it
+        rho_end = 1e-3 * options.rho_beg
     if scale is None:
         scale, default = np.ones(n), 0.1 * float(size.max(initial=1.0))
     else:

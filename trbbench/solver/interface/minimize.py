@@ -9,7 +9,7 @@ from scipy.optimize import OptimizeResult
 
 from ..powell.exits import Exit
 from .optimizer import Optimizer, PathLike
-from .options import RHO_END, Options
+from .options import Options
 from .variables import warn
 from .workers import BatchMap, Call, read_workers
 
@@ -23,7 +23,7 @@ def minimize(
     *,
     variant: str = Options.variant,
     rho_beg: float | None = None,
-    rho_end: float = RHO_END,
+    rho_end: float | None = None,
     maxfev: int | None = None,
     npt: int | None = None,
     checkpoint: PathLike | None = None,

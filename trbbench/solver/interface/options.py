@@ -20,7 +20,7 @@ LIMITS = ("maxfev", "maxiter", "maxtime", "f_target")  # they end a run but neve
 class Options:
     variant: str = "plus"
     rho_beg: float | None = None
-    rho_end: float = RHO_END
+    rho_end: float | None = None  # None unless the user gave it, or `tol`
     npt: int | None = None
     scale: bool | list[float] | None = None
     maxfev: int | None = None
@@ -53,9 +53,7 @@ def check_options(**given: Any) -> Options:
         if name in options:
             options[name] = _count(name, options[name])
     if "tol" in options:
-        tol = options.pop("tol")
-        if options.get("rho_end", RHO_END) == RHO_END:
-            options["rho_end"] = tol
+        options.setdefault("rho_end", options.pop("tol"))
     if "scale" in options:
         options["scale"] = _scale(options["scale"])
 
@@ -70,7 +68,7 @@ def check_options(**given: Any) -> Options:
             raise ValueError(f"unknown reading {checked.reading!r}{hint}")
         if checked.variant != "paper":
             raise ValueError(f"reading is an option of variant='paper', not {checked.variant!r}")
-    if checked.rho_beg is not None and checked.rho_end > checked.rho_beg:
+    if checked.rho_beg and checked.rho_end and checked.rho_end > checked.rho_beg:
         raise ValueError(f"rho_end ({checked.rho_end}) exceeds rho_beg ({checked.rho_beg})")
     return checked
 

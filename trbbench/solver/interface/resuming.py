@@ -11,7 +11,10 @@ from . import checkpoint
 from .checkpoint import CheckpointError, Contents, Journal
 from .defaults import Setup
 from .history import Ledger
-from .options import LIMITS
+from .options import LIMITS, RHO_END
+
+# Spelling out one of these defaults does not make another problem.
+_DEFAULTS = {"rho_end": RHO_END, "reading": "relative"}
 
 
 def _path(path: str | os.PathLike[str]) -> Path:
@@ -25,6 +28,7 @@ def open_saved(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Contents]:
     contents = checkpoint.read(_path(path))
     arguments = dict(contents.header)
     given = arguments.pop("given")
+    arguments["bounds"] = [tuple(pair) for pair in arguments["bounds"]]
     arguments["warm_start"] = zip(contents.xs[:given], contents.fs[:given], strict=True)
     return arguments, contents
 
@@ -82,8 +86,12 @@ class Archive:
         return problem | asdict(self._setup.options)
 
     def _check_same_problem(self, path: Path, contents: Contents) -> None:
-        ours = self._header()
-        differing = [k for k in ours if k not in LIMITS and ours[k] != contents.header.get(k)]
+        ours, theirs = (
+            _DEFAULTS | {k: value for k, value in header.items() if value is not None}
+            for header in (self._header(), contents.header)
+        )
+        names = [k for k in ("x0", *ours, *theirs) if k not in LIMITS]
+        differing = [k for k in names if ours.get(k) != theirs.get(k)]
         if differing or not self._begins_with(contents, self._ledger.given):
             name = differing[0] if differing and differing[0] != "given" else "warm_start"
             raise CheckpointError(f"checkpoint {path} is from another problem: {name} differs")
