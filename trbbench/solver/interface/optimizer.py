@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from ..kernels.compiler import require_jit
 from ..kernels.linalg import Array
 from ..powell.exits import MESSAGES, Exit
 from ..powell.failures import HUGE
@@ -36,6 +37,7 @@ class Optimizer:
     def __init__(
         self, x0: Any, bounds: Any = None, *, warm_start: Any = None, **options: Any
     ) -> None:
+        require_jit()
         self._setup = set_up(x0, bounds, check_options(**options))
         space, limits = self._setup.space, self._setup.options
         self._n = space.x0.size

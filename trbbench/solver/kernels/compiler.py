@@ -1,26 +1,38 @@
 """How kernels are compiled and cached."""
 
 import hashlib
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import config, njit
+from numba.core import event
+from numba.core.registry import cpu_target
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _SOURCES = sorted(Path(__file__).parent.glob("*.py"))
 _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
 _ENTRY_POINTS: list[Any] = []
+_JIT_DISABLED = bool(getattr(config, "DISABLE_JIT", False))
+NOTICE = "Compiling the solver for this machine, which can take a minute. The result is cached."
+
+
+def _if_offered(**options: Any) -> dict[str, Any]:
+    """These options only save time, and a release of numba may lack any of them."""
+    return {name: value for name, value in options.items() if hasattr(cpu_target.options, name)}
+
 
 # No fast-math, so comparisons with NaN keep their meaning. Without numba's runtime a kernel
 # cannot allocate, counts no references and is cheap to call.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"} | _if_offered(_nrt=False, no_cfunc_wrapper=True)
 
 
 def helper(function: F) -> F:
     """Compile a function that only other kernels call."""
-    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+    options: dict[str, Any] = _OPTIONS | _if_offered(no_cpython_wrapper=True)
     return cast(F, njit(**options)(function))
 
 
@@ -37,12 +49,44 @@ def kernel(function: F) -> F:
     return cast(F, compiled)
 
 
+def require_jit() -> None:
+    if _JIT_DISABLED:
+        raise RuntimeError(
+            "the solver cannot run with NUMBA_DISABLE_JIT set, since its kernels use vector "
+            "instructions that exist only in compiled code; unset it for this process"
+        )
+
+
 def all_cached() -> bool:
-    """Whether every kernel imported so far has an up-to-date entry in the disk cache."""
-    edited = max(path.stat().st_mtime for path in _SOURCES)
-    for compiled in _ENTRY_POINTS:
-        folder = compiled.stats.cache_path
-        indexes = Path(folder).glob(f"*.{compiled.py_func.__qualname__}-*.nbi") if folder else ()
-        if not any(index.stat().st_mtime >= edited for index in indexes):
-            return False
-    return True
+    """Whether the disk cache holds every kernel, for this source, processor, Python and numba."""
+    return all(map(_is_cached, _ENTRY_POINTS))
+
+
+def _is_cached(compiled: Any) -> bool:
+    try:  # numba has no public way to ask its cache
+        cache, codegen = compiled._cache, compiled.targetctx.codegen()
+        return any(
+            key == cache._index_key(key[0], codegen) and Path(cache.cache_path, name).exists()
+            for key, name in cache._cache_file._load_index().items()
+        )
+    except Exception:  # no cache, one that cannot be read, or other internals
+        return False
+
+
+class _Notice(event.Listener):
+    """Explains the wait once, on a terminal. numba sends no event when it loads from the cache."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.given and started.data["dispatcher"] in _ENTRY_POINTS:
+            self.given = True
+            with suppress(AttributeError, OSError, ValueError):  # stderr is missing or closed
+                if sys.stderr.isatty():
+                    print(NOTICE, file=sys.stderr, flush=True)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())
