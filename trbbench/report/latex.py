@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from trbbench.report.table import Cell, Table
 
 LINES = 45  # in a part
-# Widths are in characters of \scriptsize, about 4 pt each.
-PAGE = 112  # 16 cm
-ROOMY = 80  # up to here, \footnotesize fits the 12 cm of LaTeX's article
+# Widths are in characters of \scriptsize, 3.5 pt each on average.
+PAGE = 136  # 17 cm
+ROOMY = 85  # up to here, \footnotesize fits the 12 cm of LaTeX's article
 PADDING = 2
 WRAPPED = 44  # a column of longer text wraps at this width
 
@@ -34,7 +34,8 @@ def floats(table: Table) -> str:
     for number, (rows, columns) in enumerate(parts):
         notes = table.notes if number == len(parts) - 1 else ()
         texts.append(_float(table, _tabular(table, rows, columns), number > 0, notes, small))
-    return "\\clearpage\n".join(texts)
+    # LaTeX can hold only so many floats back.
+    return ("\\clearpage\n" if len(parts) > 3 else "").join(texts)
 
 
 def _longest(table: Table, column: int) -> int:

@@ -91,12 +91,12 @@ class Sheet:
                 at, low, high = _corners(x, shares.min(axis=0), shares.max(axis=0))
                 axes.fill_between(at, low, high, step="post", color=style.colour, alpha=0.16, lw=0)
             x, y = _corners(x, shares.mean(axis=0))
-            axes.step(x, y, where="post", **style.line() | {"marker": ""})
+            axes.step(x, y, where="post", **style.line(marker=""))
             # Each solver has its markers at other places, so that lines which coincide all show.
             marks = (np.arange(MARKERS) + (solver + 0.5) / len(self.styles)) / MARKERS
             marks = span[0] + marks * (span[1] - span[0])
             heights = y[np.searchsorted(x, marks, side="right") - 1]
-            axes.plot(marks, heights, zorder=3, **style.line() | {"linestyle": ""})
+            axes.plot(marks, heights, zorder=3, **style.line(linestyle=""))
 
 
 def panel_grid(

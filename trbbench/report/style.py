@@ -12,12 +12,13 @@ class Style(NamedTuple):
     dashes: tuple[float, ...]  # lengths on and off, in line widths; empty for a solid line
     marker: str = "o"
 
-    def line(self) -> dict[str, Any]:
+    def line(self, **changes: Any) -> dict[str, Any]:
         """The keywords of a matplotlib line."""
         return {
             **{"color": self.colour, "linestyle": (0, self.dashes), "linewidth": 1.3},
             **{"marker": self.marker, "markersize": 4.2, "markeredgewidth": 0.9},
             "markerfacecolor": "white" if self.dashes and self.marker in "oDs^v" else self.colour,
+            **changes,
         }
 
 
