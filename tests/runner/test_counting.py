@@ -74,7 +74,7 @@ def test_points_outside_are_counted_and_earn_nothing_even_if_the_solver_moves_th
             problem.upper[:] = 9
             problem.x0[:] = 1
             assert problem.fun(problem.x0) == 0
-            problem.fun([0.5, np.nextafter(0.5, 1)])
+            problem.fun([0.5, 0.5 + 1e-12])
             problem.fun([np.nan, 0])
             problem.fun([0.5, 0.5])
     """)

@@ -28,6 +28,12 @@ class Adapter:
 
 BUILTIN = {
     "trb": Adapter("trb:paper", "TRB-Powell with the paper's algorithm and parameters", cost=0.25),
+    "trb-relative": Adapter(
+        "trb:relative", "trb, with the tolerance of its subproblem read as relative", cost=0.25
+    ),
+    "trb-infinity": Adapter(
+        "trb:infinity", "trb, with every distance in the infinity norm", cost=0.25
+    ),
     "trb-ball": Adapter("trb:ball", "TRB-Powell with a Euclidean region: the control", cost=0.25),
     "trb-plus": Adapter("trb:plus", "TRB-Powell with our improvements"),
     "newuoa": Adapter(

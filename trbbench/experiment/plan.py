@@ -45,6 +45,7 @@ def make_plan(experiment: Experiment, command: str) -> tuple[Plan, list[Item]]:
         "command": command,
         **experiment.settings,
         "repeats": experiment.repeats,
+        "own_defaults": any(problem.own_defaults for problem, _ in experiment.pairs),
         "solvers": {solver.label: dict(solver.options) for solver in solvers},
     }
     versions = {name: version for solver in solvers for name, version in solver.versions.items()}

@@ -13,7 +13,8 @@ from trbbench import registry
 from trbbench.experiment.solvers import Solver
 from trbbench.inputs import InputError, source_fingerprint
 from trbbench.registry import Problem
-from trbbench.registry.functions import BUILT_IN, Objective
+from trbbench.registry.functions import Objective
+from trbbench.registry.problem import innermost
 from trbbench.store.records import Run
 from trbbench.store.status import Status
 
@@ -75,10 +76,9 @@ class Task:
 
 def _check_unchanged(fun: object) -> None:
     """An objective that was edited after planning must not be stored under the old key."""
-    while hasattr(fun, "inner"):
-        fun = fun.inner
+    fun = innermost(fun)
     if isinstance(fun, Objective):
-        source = _built_in_source if fun.reference.startswith(BUILT_IN) else source_fingerprint
+        source = _built_in_source if fun.is_fixed else source_fingerprint
         if source(fun.reference, fun.folder) != fun.source:
             raise RuntimeError(
                 f"the code of {fun.reference} is not the code that was planned: "

@@ -1,15 +1,23 @@
 """What a user's objective returns."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 
 def as_number(value: Any, source: str = "the objective") -> float:
-    """A real number, or an array or a text that holds one."""
+    """A real number, or an array or a text that holds one. A masked value is NaN."""
     if isinstance(value, float):
         return float(value)
+    if np.ma.is_masked(value) and np.size(value) == 1:
+        return math.nan
     try:
         return float(np.asarray(value).item())
     except (TypeError, ValueError):
         raise TypeError(f"{source} must return one real number, not {value!r:.80}") from None
+
+
+def differ(one: float, other: float) -> bool:
+    """Whether two values of one point are finite, and further apart than rounding puts them."""
+    return math.isfinite(one - other) and not math.isclose(one, other, rel_tol=1e-9)

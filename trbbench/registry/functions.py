@@ -42,6 +42,11 @@ class Objective(Portable):
     def fingerprint(self) -> str:
         return f"{self.source} {sorted(self.params.items())}"
 
+    @property
+    def is_fixed(self) -> bool:
+        """Whether its fingerprint is known to decide its values."""
+        return self.reference.startswith(BUILT_IN)
+
     @functools.cached_property
     def _function(self) -> Function:
         function = load_callable(self.reference, self.folder)
@@ -53,7 +58,7 @@ class Objective(Portable):
 
     def prepare(self, x0: Vector) -> None:
         # A user's objective may be costly, or abort its process: only workers call it.
-        if self.reference.startswith(BUILT_IN):
+        if self.is_fixed:
             self.restarted()(x0)
 
 

@@ -39,6 +39,10 @@ class Problem:
     true_fun: Function | None = None  # what `fun` is without noise, rounding and failures
     note: str = ""
     variants: tuple[str, ...] = ()
+    seed: int = 1  # for a solver's random numbers; the harness sets one for each repeat
+    own_defaults: bool = False  # solvers use their own radii and scaling, not rho_beg and rho_end
+    level: str = ""  # its level in a sweep
+    remark: str = ""  # what a reader of the results should know, such as that the start was moved
 
     def __post_init__(self) -> None:
         # Copies, so that a solver which writes to its problem's arrays harms no other run.
@@ -50,6 +54,12 @@ class Problem:
         return bool(np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
 
     @property
+    def may_vary(self) -> bool:
+        """Whether it is judged by a user's objective, which may have noise of its own."""
+        fun = innermost(self.fun)
+        return innermost(self.true_fun or fun) == fun and not getattr(fun, "is_fixed", False)
+
+    @property
     def fingerprint(self) -> str:
         """A hash of all that decides a run: the set-up, the variants and the objective's code."""
         limits = float(self.rho_beg), float(self.rho_end), int(self.maxfev)
@@ -57,7 +67,16 @@ class Problem:
         digest = hashlib.sha256(repr((limits, functions)).encode())
         for array in (self.x0, self.lower, self.upper):
             digest.update(array.tobytes())
+        if self.own_defaults:
+            digest.update(b"own defaults")
         return digest.hexdigest()
+
+
+def innermost(fun: Any) -> Any:
+    """An objective without the variants that wrap it."""
+    while hasattr(fun, "undistorted"):
+        fun = fun.inner
+    return fun
 
 
 def identify(fun: Function) -> str:

@@ -3,12 +3,14 @@
 import functools
 import hashlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
+from trbbench.inputs.values import as_number
 from trbbench.registry.functions import Portable, as_point
 from trbbench.registry.problem import Function, Vector, identify
 from trbbench.registry.streams import stream
@@ -21,9 +23,35 @@ def restarted(fun: Function, repeat: int | None = None) -> Function:
     return fun.restarted(repeat) if isinstance(fun, Portable) else fun
 
 
+def paired(fun: Function, true_fun: Function) -> Callable[[Vector, bool], tuple[float, float]]:
+    """(x, whether the true value is needed) ↦ (fun(x), true_fun(x)), in one call if one does."""
+    if isinstance(fun, Wrapper) and fun.undistorted() == true_fun:
+        return lambda x, needed: fun.both(x)
+
+    def apart(x: Vector, needed: bool) -> tuple[float, float]:
+        seen = as_number(fun(x.copy()))
+        return seen, as_number(true_fun(x)) if needed and math.isfinite(seen) else math.nan
+
+    return apart
+
+
 @dataclass(frozen=True)
 class Wrapper(Portable):
     inner: Function
+
+    def __call__(self, x: Any) -> float:
+        return self.both(x)[0]
+
+    def both(self, x: Any) -> tuple[float, float]:
+        """The value that a solver sees and the undistorted one, from one call of the objective."""
+        if isinstance(self.inner, Wrapper):
+            return self.inner.both(x)
+        value = as_number(self.inner(x))
+        return value, value
+
+    def undistorted(self) -> Function:
+        """The same function without noise, rounding and failures."""
+        return self.inner.undistorted() if isinstance(self.inner, Wrapper) else self.inner
 
     @property
     def fingerprint(self) -> str:
@@ -59,9 +87,10 @@ class Noisy(RandomWrapper):
     relative: float
     absolute: float
 
-    def __call__(self, x: Any) -> float:
+    def both(self, x: Any) -> tuple[float, float]:
         z1, z2 = self._random.standard_normal(2).tolist()
-        return self.inner(x) * (1.0 + self.relative * z1) + self.absolute * z2
+        seen, true = super().both(x)
+        return seen * (1.0 + self.relative * z1) + self.absolute * z2, true
 
 
 @dataclass(frozen=True)
@@ -70,8 +99,8 @@ class Failing(RandomWrapper):
 
     probability: float
 
-    def __call__(self, x: Any) -> float:
-        return math.nan if self._random.random() < self.probability else self.inner(x)
+    def both(self, x: Any) -> tuple[float, float]:
+        return (math.nan, math.nan) if self._random.random() < self.probability else super().both(x)
 
 
 @dataclass(frozen=True)
@@ -80,8 +109,9 @@ class Rounded(Wrapper):
 
     digits: int
 
-    def __call__(self, x: Any) -> float:
-        return float(f"{self.inner(x):.{self.digits - 1}e}")
+    def both(self, x: Any) -> tuple[float, float]:
+        seen, true = super().both(x)
+        return float(f"{seen:.{self.digits - 1}e}"), true
 
 
 @dataclass(frozen=True)
@@ -101,6 +131,12 @@ class Transformed(Wrapper):
 
     def __call__(self, y: Any) -> float:
         return self.inner(self._original(y))
+
+    def both(self, x: Any) -> tuple[float, float]:
+        return super().both(self._original(x))
+
+    def undistorted(self) -> Function:
+        return replace(self, inner=super().undistorted())
 
     def prepare(self, x0: Vector) -> None:
         super().prepare(self._original(x0))

@@ -18,7 +18,8 @@ from multiprocessing.connection import Pipe
 from pathlib import Path
 
 from trbbench.experiment.task import Task
-from trbbench.runner.shared_history import create_tape, read_tape, rewind_tape
+from trbbench.runner.recorder import ONE_PROCESS
+from trbbench.runner.shared_history import called_in_a_fork, create_tape, read_tape, rewind_tape
 from trbbench.store.records import Run
 from trbbench.store.status import Status
 
@@ -34,7 +35,7 @@ ONE_THREAD = dict.fromkeys(
     "1",
 )
 LOADING_SECONDS = 120  # allowed beyond the time limit for imports and compilation
-DUMP_SIGNAL = signal.SIGUSR1  # makes a worker write its stack, and die
+DUMP_SIGNAL = "SIGUSR1"  # makes a worker write its stack, and die; Windows lacks the name
 BOOT = Path(__file__).with_name("worker_script.py")
 
 
@@ -79,6 +80,8 @@ class Child:
         while not self.pipe.poll(max(0.0, min(0.5, deadline - time.monotonic()))):
             if not self.alive:
                 raise EOFError
+            if called_in_a_fork(self.tape):  # the solver may wait for that value for ever
+                return Ending(Status.ERROR, exiting=True)
             if time.monotonic() >= deadline:
                 raise TimeoutError
         return self.pipe.recv()
@@ -86,7 +89,7 @@ class Child:
     def last_words(self, *, ask: bool) -> tuple[str, str]:
         """How the process ended, and its stack at that moment."""
         if ask:
-            self._process.send_signal(DUMP_SIGNAL)
+            self._process.send_signal(signal.Signals[DUMP_SIGNAL])
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(2)
         self.kill()
@@ -124,10 +127,9 @@ class Worker:
         try:
             child.pipe.send_bytes(pickle.dumps(task))
             ending = child.receive(task.timeout and task.timeout + LOADING_SECONDS)
-            if ending is None:  # all is loaded, and the solver starts now
-                began = time.monotonic()
+            while ending is None:  # the solver starts now, or it has ended and is being judged
+                began = began or time.monotonic()
                 ending = child.receive(task.timeout)
-            assert ending is not None
         except (EOFError, OSError) as error:
             seconds = 0.0 if began is None else time.monotonic() - began
             late = isinstance(error, TimeoutError)
@@ -138,17 +140,20 @@ class Worker:
             )
             message += " while loading." if began is None else "."
             ending = Ending(status, message, stack or message, seconds, exiting=True)
-        history, outside, f0 = read_tape(child.tape)
+        if called_in_a_fork(child.tape):
+            message = f"{ONE_PROCESS}, but a forked process called it. Use threads."
+            ending = Ending(
+                Status.ERROR, message, ending.traceback or message, ending.seconds, True
+            )
+        measured = read_tape(child.tape)
         if ending.exiting:
             self.close()
         return task.outcome(
             ending.status,
             ending.message,
-            history=history,
-            f0=f0,
-            outside=outside,
             seconds=ending.seconds,
             traceback=ending.traceback,
+            **measured,
         )
 
     def _living_child(self) -> Child:

@@ -3,6 +3,7 @@
 import dataclasses
 import faulthandler
 import fcntl
+import functools
 import os
 import pickle
 import random
@@ -12,16 +13,19 @@ import threading
 import time
 import traceback
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any, NoReturn
 
 import numpy as np
 
+from trbbench.adapters.protocol import BudgetSpent, interpret
 from trbbench.experiment.task import Task
+from trbbench.registry import Problem
+from trbbench.runner.judging import judge
 from trbbench.runner.process import DUMP_SIGNAL, Ending
-from trbbench.runner.recorder import BudgetSpent, Recorder
+from trbbench.runner.recorder import Recorder
 from trbbench.store.status import Status
 
 MAX_TEXT = 20_000
@@ -34,7 +38,7 @@ def main() -> None:
         os.set_inheritable(descriptor, False)
     die_with_parent(lifeline)
     faulthandler.enable(stack)
-    faulthandler.register(DUMP_SIGNAL, stack, chain=True)
+    faulthandler.register(signal.Signals[DUMP_SIGNAL], stack, chain=True)
     Server(Connection(pipe), tape).serve()
 
 
@@ -94,9 +98,11 @@ class Server:
             self._solvers[task.solver.identity] = task.solver.load()
         solve = self._solvers[task.solver.identity]
         problem = task.load_problem()
-        recorder = self._recorder = Recorder(problem, self._tape, self._halt)
-        handed = dataclasses.replace(problem, fun=recorder, true_fun=None)  # copies the arrays
+        halt = functools.partial(self._halt, problem)
+        recorder = self._recorder = Recorder(problem, self._tape, halt)
         seed = zlib.crc32(f"{task.problem_id} {task.repeat}".encode())
+        # This copies the arrays. Libraries take a seed of 0 for "none", and some need 31 bits.
+        handed = dataclasses.replace(problem, fun=recorder, true_fun=None, seed=seed // 2 or 1)
         random.seed(seed)
         np.random.seed(seed)
 
@@ -111,16 +117,17 @@ class Server:
             if not (recorder.refusals or isinstance(error, BudgetSpent)):
                 raise
         seconds = self._elapsed()
-        recorder.note_start_value()
+        self._pipe.send(None)  # judging has a time limit of its own
+        status, message, x = interpret(returned, spent=recorder.nfev >= problem.maxfev)
         if recorder.refusals:
-            return Ending(Status.BUDGET, "Stopped by the harness at the budget.", seconds=seconds)
-        status, message = interpret(returned, spent=recorder.nfev >= problem.maxfev)
-        return Ending(status, message[:1000], seconds=seconds)
+            status, message = Status.BUDGET, "Stopped by the harness at the budget."
+        objection = judge(problem, recorder, x)
+        return Ending(status, f"{message[:1000]} {objection}".strip(), seconds=seconds)
 
-    def _halt(self) -> NoReturn:
+    def _halt(self, problem: Problem) -> NoReturn:
         assert self._recorder is not None
         seconds = self._elapsed()
-        self._recorder.note_start_value()
+        judge(problem, self._recorder)
         message = "Stopped by the harness at the budget, which the solver kept ignoring."
         self._answer(Ending(Status.BUDGET, message, seconds=seconds, exiting=True))
         os._exit(0)
@@ -131,20 +138,3 @@ class Server:
     def _close_recorder(self) -> None:
         if self._recorder is not None:
             self._recorder.close()
-
-
-def interpret(returned: object, *, spent: bool) -> tuple[Status, str]:
-    """Read what a solver returned: a status, (status, message), a SciPy result, or anything."""
-    match returned:
-        case str(word) | (str(word), str()) if word in (
-            "converged",
-            "budget",
-            "stalled",
-            "skipped",
-        ):
-            return Status(word), "" if isinstance(returned, str) else returned[1]
-        case Mapping() if "success" in returned:
-            unsuccessful = Status.BUDGET if spent else Status.STALLED
-            status = Status.CONVERGED if returned["success"] else unsuccessful
-            return status, str(returned.get("message", ""))
-    return Status.BUDGET if spent else Status.CONVERGED, ""

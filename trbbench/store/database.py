@@ -1,4 +1,4 @@
-"""The SQLite file behind a store: its format, its checks and its lock."""
+"""The SQLite file behind a store: its errors, its checks and its lock."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -6,29 +6,10 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from trbbench.store.errors import StoreError
+from trbbench.store.formats import APPLICATION_ID, FORMAT_VERSION, version_of
 
 FILE_NAME = "store.sqlite"
 LOCK_NAME = "store.lock"
-FORMAT_VERSION = 1
-APPLICATION_ID = int.from_bytes(b"TRBB")
-
-SCHEMA = f"""
-BEGIN;
-CREATE TABLE runs (
-    key TEXT PRIMARY KEY, problem TEXT NOT NULL, solver TEXT NOT NULL, repeat INTEGER NOT NULL,
-    status TEXT NOT NULL, nfev INTEGER NOT NULL, f REAL, f0 REAL, seconds REAL NOT NULL,
-    outside INTEGER NOT NULL, message TEXT NOT NULL, traceback TEXT NOT NULL,
-    options TEXT NOT NULL, versions TEXT NOT NULL, checksum INTEGER NOT NULL,
-    history BLOB NOT NULL, finished TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP
-);
-CREATE TABLE plans (
-    id INTEGER PRIMARY KEY, created TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP,
-    settings TEXT NOT NULL, versions TEXT NOT NULL, problems TEXT NOT NULL, entries TEXT NOT NULL
-);
-PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
-COMMIT;
-"""
 
 
 def damaged(path: Path, cause: object) -> StoreError:
@@ -72,7 +53,7 @@ def is_empty(db: sqlite3.Connection, path: Path) -> bool:
 
 def check(db: sqlite3.Connection, path: Path) -> None:
     """Refuse a foreign, newer or damaged file before anything is written to it."""
-    version = db.execute("PRAGMA user_version").fetchone()[0]
+    version = version_of(db)
     if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID or version < 1:
         raise damaged(path, "its header is not a store's")
     if version > FORMAT_VERSION:

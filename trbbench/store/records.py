@@ -29,6 +29,11 @@ class ProblemInfo:
     n_lower: int = 0  # variables with a lower bound only
     n_upper: int = 0  # variables with an upper bound only
     n_both: int = 0
+    variants: str = ""
+    level: str = ""  # its level in a sweep
+    inexact: bool = False  # solvers saw other values than the true f
+    unrepeatable: bool = False  # its values did not repeat, and no true function is named
+    remark: str = ""
 
     @classmethod
     def of(cls, problem: Problem) -> ProblemInfo:
@@ -45,6 +50,10 @@ class ProblemInfo:
             n_lower=int(np.sum(lower & ~upper)),
             n_upper=int(np.sum(upper & ~lower)),
             n_both=int(np.sum(lower & upper)),
+            variants=", ".join(problem.variants),
+            level=problem.level,
+            inexact=problem.true_fun is not None,
+            remark=problem.remark,
         )
 
 
@@ -64,11 +73,22 @@ class Run:
     traceback: str = ""
     options: dict[str, Any] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
+    x: np.ndarray | None = None  # the solver's answer
+    f_at_x: float = math.nan  # the true f there; NaN if the answer is not valid
+    # After each evaluation, the true f of the point that looked best. None: the running minimum.
+    curve: np.ndarray | None = None
+    unrepeatable: bool = False  # one point gave two values
 
     @property
     def f(self) -> float:
         """The least credited value; NaN if there is none."""
         return float(np.fmin.reduce(self.history, initial=math.nan))
+
+    @property
+    def judged(self) -> str:
+        """By its "answer", or by its "least" value: for a run that came without an answer."""
+        lacking = self.x is None and math.isnan(self.f_at_x) and not math.isnan(self.f)
+        return "least" if lacking else "answer"
 
 
 @dataclass(frozen=True)

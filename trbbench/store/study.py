@@ -1,27 +1,27 @@
 """The reading side of the store: the runs of a folder's latest plan."""
 
 import json
-import zlib
 from contextlib import closing
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from trbbench.store import database
+from trbbench.store import arrays, database, formats
 from trbbench.store.errors import StoreError
 from trbbench.store.records import ProblemInfo
 
 STORED = ["status", "nfev", "f", "f0", "seconds", "outside", "message", "traceback", "options"]
+STORED += ["x", "f_at_x", "judged", "unrepeatable"]
 INTEGERS = dict.fromkeys(["n", "repeat", "nfev", "outside"], "int64")
-REALS = dict.fromkeys(["f", "f0", "seconds"], "float64")
+REALS = dict.fromkeys(["f", "f0", "seconds", "f_at_x"], "float64")
 
 
 @dataclass(frozen=True)
 class Study:
-    """Runs and problems in plan order. `runs.options` is JSON text."""
+    """Runs and problems in plan order. `runs.options` and `runs.x` are JSON text."""
 
     runs: pd.DataFrame
     problems: pd.DataFrame
@@ -33,16 +33,25 @@ class Study:
 
     def history(self, problem: str, solver: str, repeat: int = 0) -> np.ndarray:
         """One value an evaluation, as it is judged: NaN outside the bounds or where f failed."""
+        return arrays.from_blob(self._blobs(problem, solver, repeat)[0])
+
+    def curve(self, problem: str, solver: str, repeat: int = 0) -> np.ndarray:
+        """After each evaluation, the true f of the point that had looked best to the solver."""
+        history, _, curve = self._blobs(problem, solver, repeat)
+        return arrays.unpack_curve(curve, arrays.from_blob(history))
+
+    def _blobs(self, problem: str, solver: str, repeat: int) -> list[bytes]:
         key = self._keys[problem, solver, repeat]
         with database.explained(self.path), closing(database.connect(self.path)) as db:
-            query = "SELECT checksum, history FROM runs WHERE key = ?"
-            checksum, history = db.execute(query, (key,)).fetchone()
-        if zlib.crc32(history) != checksum:
+            wanted = formats.columns(db, ["checksum", "history", "x", "curve"])
+            query = f"SELECT {wanted} FROM runs WHERE key = ?"
+            checksum, *blobs = db.execute(query, (key,)).fetchone()
+        if arrays.checksum(*blobs) != checksum:
             raise StoreError(
                 f"The history of {solver} on {problem} is damaged in {self.path}. "
                 "Give the command that made it again: it will repeat that run."
             )
-        return np.frombuffer(history, dtype="<f8").copy()
+        return blobs
 
 
 def store_path(folder: str | Path) -> Path:
@@ -60,9 +69,8 @@ def read_study(folder: str | Path) -> Study:
         plan = db.execute(
             "SELECT settings, versions, problems, entries FROM plans ORDER BY id DESC LIMIT 1"
         ).fetchone()
-        stored = {
-            row[0]: row[1:] for row in db.execute(f"SELECT key, {', '.join(STORED)} FROM runs")
-        }
+        query = f"SELECT key, {formats.columns(db, STORED)} FROM runs"
+        stored = {row[0]: row[1:] for row in db.execute(query)}
     if plan is None:
         raise StoreError(f"{path} holds no runs yet.")
     try:
@@ -70,16 +78,34 @@ def read_study(folder: str | Path) -> Study:
         sizes = {problem["problem"]: problem["n"] for problem in problems}
         keys = {(p, solver, repeat): key for p, solver, repeat, key in entries if key in stored}
         rows = [(p, sizes[p], solver, k, *stored[key]) for (p, solver, k), key in keys.items()]
+        problems = [_implied(settings) | problem for problem in problems]
     except (ValueError, KeyError, TypeError) as error:
         raise database.damaged(path, "its latest plan cannot be read") from error
     runs = pd.DataFrame(rows, columns=["problem", "n", "solver", "repeat", *STORED])
     table = pd.DataFrame(problems, columns=[column.name for column in fields(ProblemInfo)])
+    runs["x"] = runs["x"].map(arrays.point_text)
+    varying = runs.problem[runs.pop("unrepeatable").astype(bool)]
+    table["unrepeatable"] = table.unrepeatable.astype(bool) | table.problem.isin(varying)
     return Study(
         runs=runs.astype(INTEGERS | REALS),
         problems=table.astype({"f_star": "float64"}),
-        settings=settings,
+        settings={"own_defaults": False, **settings},
         versions=versions,
         pending=len(entries) - len(rows),
         path=path,
         _keys=keys,
     )
+
+
+def _implied(settings: dict[str, Any]) -> dict[str, Any]:
+    """What a problem of format 1 lacks, as far as its experiment's variants tell."""
+    tables = [
+        {key.strip().lower(): str(value).strip().lower() for key, value in table.items()}
+        for table in settings.get("variant", [])
+    ]
+    kinds = [table.pop("kind", "") for table in tables]
+    texts = (", ".join(map("=".join, table.items())) for table in tables)
+    return asdict(ProblemInfo("", "", 0)) | {
+        "variants": ", ".join(f"{kind}({text})" for kind, text in zip(kinds, texts, strict=True)),
+        "inexact": not {"noise", "rounding", "failures"}.isdisjoint(kinds),
+    }

@@ -2,7 +2,6 @@
 
 import json
 import sqlite3
-import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import asdict
@@ -12,15 +11,16 @@ from uuid import uuid4
 
 import numpy as np
 
-from trbbench.store import database
+from trbbench.store import arrays, database, formats
 from trbbench.store.errors import StoreError
 from trbbench.store.records import Plan, ProblemInfo, Run
 from trbbench.store.status import Status
 
 INSERT_RUN = """
 INSERT OR REPLACE INTO runs (key, problem, solver, repeat, status, nfev, f, f0, seconds, outside,
-                             message, traceback, options, versions, checksum, history)
-VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+                             message, traceback, options, versions, checksum, history, x, curve,
+                             f_at_x, judged, unrepeatable)
+VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
 """
 
 
@@ -42,14 +42,14 @@ class Store:
 
     def finished(self, keys: Iterable[str]) -> set[str]:
         """Those keys whose run ended normally and whose history is intact."""
-        query = "SELECT status, checksum, history FROM runs WHERE key = ?"
+        query = "SELECT status, checksum, history, x, curve FROM runs WHERE key = ?"
         normal = {status.value for status in Status if not status.failed}
         with database.explained(self._path):
             return {
                 key
                 for key in keys
-                for status, checksum, history in self._db.execute(query, (key,))
-                if status in normal and zlib.crc32(history) == checksum
+                for status, checksum, *blobs in self._db.execute(query, (key,))
+                if status in normal and arrays.checksum(*blobs) == checksum
             }
 
     def save(self, runs: Mapping[str, Run]) -> None:
@@ -58,7 +58,8 @@ class Store:
 
 
 def _row(key: str, run: Run) -> tuple[Any, ...]:
-    history = np.asarray(run.history, dtype="<f8").tobytes()
+    history = np.asarray(run.history, dtype=float)
+    blobs = arrays.to_blob(history), arrays.to_blob(run.x), arrays.pack_curve(run.curve, history)
     # An exception's text may hold lone surrogates, which SQLite refuses.
     texts = (t.encode(errors="backslashreplace").decode() for t in (run.message, run.traceback))
     return (
@@ -66,8 +67,7 @@ def _row(key: str, run: Run) -> tuple[Any, ...]:
         *(run.f, float(run.f0), float(run.seconds), int(run.outside), *texts),
         json.dumps(run.options, sort_keys=True, default=repr),
         json.dumps(run.versions),
-        zlib.crc32(history),
-        history,
+        *(arrays.checksum(*blobs), *blobs, float(run.f_at_x), run.judged, bool(run.unrepeatable)),
     )
 
 
@@ -85,9 +85,9 @@ def open_store(folder: str | Path) -> Iterator[Store]:
             db = database.connect(path, create=True)
         with closing(db):
             with database.explained(path):
-                if database.is_empty(db, path):
-                    db.executescript(database.SCHEMA)
-                database.check(db, path)
+                if not database.is_empty(db, path):
+                    database.check(db, path)
+                formats.upgrade(db)
             yield Store(db, path)
 
 

@@ -73,6 +73,7 @@ class ProvidedObjective(Portable):
     name: str
     params: dict[str, float]
     source: str
+    is_fixed = True
 
     @property
     def fingerprint(self) -> str:
