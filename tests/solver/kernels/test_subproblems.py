@@ -64,6 +64,17 @@ def test_box_qp_meets_the_kkt_conditions(convex, delta):
         assert np.linalg.norm(np.clip(s - slope, low, high) - s) <= 2e-6 * delta
 
 
+@pytest.mark.parametrize("size", [1e-9, 1e-4, 1.0, 1e3])
+def test_the_unscaled_tolerance_is_on_the_model_as_it_is(size):
+    q, g, h, lower, upper = random_problem(2, 9, convex=True)
+    for part in (q.gradient, q.explicit, q.weights, h):
+        part *= size
+    s, _ = solve(box_qp.solve_box_qp_unscaled, q, lower, upper, 1.0)
+    low, high = np.maximum(lower, -1.0), np.minimum(upper, 1.0)
+    assert np.linalg.norm(np.clip(s - (g + h @ s), low, high) - s) <= 1e-6
+    assert s.any() == (size > 1e-9)
+
+
 def test_box_qp_has_the_parameters_of_section_5_2():
     assert (box_qp.EPS_P, box_qp.ETA, box_qp.GAMMA, box_qp.EPS_CG) == (1e-6, 0.1, 1e-4, 1e-8)
     assert (box_qp.SIGMA_MIN, box_qp.SIGMA_MAX) == (1e-10, 1e10)

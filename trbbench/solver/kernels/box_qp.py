@@ -5,6 +5,7 @@ gradient step to leave it, and a projected search that can add many bounds at on
 """
 
 import math
+from functools import partial
 
 from .compiler import helper, kernel
 from .linalg import Array, add, add_gram_product, add_rows, assign, clear, clip, dot
@@ -92,18 +93,21 @@ def _search_beyond(q: Quadratic, scale: float, s: Array, t: float, work: Array) 
 
 
 @kernel
-def solve_box_qp(
-    q: Quadratic, limits: Array, delta: float, s: Array, work: Array
+def active_set(
+    relative: bool, enough: float, q: Quadratic, limits: Array, delta: float, s: Array, work: Array
 ) -> tuple[float, float, int]:
     """Minimise q over limits[0] ≤ s ≤ limits[1], ‖s‖∞ ≤ delta, starting from s = 0.
 
+    It stops at ‖g_P‖ ≤ ε_P: of q as it is or, if `relative`, of the problem scaled to a unit radius
+    and a gradient of unit ∞-norm. It also stops once an iteration adds less than the share
+    `enough` to the reduction, unless that is 0.
     Returns ‖s‖₂, the least curvature met (0 if s reaches the radius), and the iterations taken.
     """
     low, high, g, d, hd, inner = work[0], work[1], work[2], work[3], work[4], work[5]
     for i in range(s.size):
         low[i], high[i], s[i] = max(limits[0, i], -delta), min(limits[1, i], delta), 0.0
-    # ε_P applies to the problem scaled to a unit radius and a gradient of unit ∞-norm.
-    scale = delta / gradient_scale(q.gradient, low, high)
+    scale = delta / gradient_scale(q.gradient, low, high) if relative else 1.0
+    tolerance = EPS_P * delta if relative else EPS_P
     if not 0.0 < scale < math.inf:
         return 0.0, 0.0, 0
     assign(g, scale, q.gradient)
@@ -111,10 +115,10 @@ def solve_box_qp(
 
     sigma, least_curvature = 1.0, math.inf
     residual = first_residual = 0.0  # a residual of 0 makes the next direction steepest descent
-    iterations = 0
+    reduction, iterations = 0.0, 0
     while iterations < 10 * s.size + 100:
         projected, internal = _measure(s, g, low, high, inner)
-        if not projected > (EPS_P * delta) ** 2:
+        if not projected > tolerance**2:
             break
         iterations += 1
         leave_face = internal < ETA**2 * projected
@@ -148,9 +152,18 @@ def solve_box_qp(
             residual = 0.0
         if leave_face:
             residual = 0.0
+        if enough > 0.0:
+            before, reduction = reduction, -0.5 * (scale * dot(q.gradient, s) + dot(g, s))
+            if reduction - before < enough * reduction:
+                break
 
     for i in range(s.size):
         if abs(s[i]) >= delta:
             least_curvature = 0.0
     curvature = least_curvature / scale if 0.0 < least_curvature < math.inf else 0.0
     return math.sqrt(dot(s, s)), curvature, iterations
+
+
+solve_box_qp = partial(active_set, True, 0.0)
+solve_box_qp_unscaled = partial(active_set, False, 0.0)
+solve_box_qp_roughly = partial(active_set, True, 1e-3)

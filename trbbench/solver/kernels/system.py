@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from .compiler import helper, kernel
 from .linalg import Array, add, add_rows, add_rows_and_dots, assign, clear, dot, row_dots
-from .simd import LANES, load, splat, store, total
+from .simd import LANES, if_less, least, load, splat, store, total
 
 DAMAGED = -1  # in place of a point's index
 
@@ -105,25 +105,38 @@ def denominator(system: System, beta: float, t: int) -> float:
     return sigma if 0.5 * square < sigma < math.inf else 0.0
 
 
+@helper
+def _largest_gap2(x: Array, y: Array) -> float:
+    """‖x − y‖∞²"""
+    lowest = splat(0.0)
+    for i in range(0, x.size, LANES):
+        gap = load(x, i) - load(y, i)
+        lowest = if_less(-1.0 * gap * gap, lowest, -1.0 * gap * gap, lowest)
+    return -least(lowest)
+
+
 @kernel
 def choose_leaver(
-    system: System, beta: float, best: int, improved: bool, near: float, power: int
+    system: System, beta: float, best: int, improved: bool, near: float, power: int, box: bool
 ) -> int:
     """The point whose σ_t · max(1, (distance / near)^(2 · power)) is largest.
 
     A trial that did not improve never replaces the best point. Distances are measured from the
-    better of the two.
+    better of the two, in the ∞-norm if `box`.
     """
     rows, d = system.by_point, system.by_variable[STEP]
     dd = dot(d, d)
+    centre = system.by_variable[TRIAL] if improved else system.points[best]
     leaver, score, unity = DAMAGED, 0.0, 0.0
     for t in range(system.points.shape[0]):
         unity += rows[LAGRANGE, t]
-        distance2 = rows[DISTANCE2, t]
-        if improved:
-            distance2 += dd - 2.0 * (rows[ALONG_STEP, t] - rows[ALONG_STEP, best])
-        elif t == best:
+        if t == best and not improved:
             continue
+        distance2 = rows[DISTANCE2, t]
+        if box:
+            distance2 = _largest_gap2(system.points[t], centre)
+        elif improved:
+            distance2 += dd - 2.0 * (rows[ALONG_STEP, t] - rows[ALONG_STEP, best])
         weighted = denominator(system, beta, t) * max(1.0, distance2 / (near * near)) ** power
         if weighted > score:
             leaver, score = t, weighted

@@ -36,6 +36,8 @@ class Model:
     the set with its value (`admit`, `replace`).
     """
 
+    infinity_norm = False  # how distances between points are measured
+
     def __init__(self, first: FirstSet, solve: Subproblem) -> None:
         points, values, best, lower, upper, hessian = first
         m, n = self.m, self.n = points.shape
@@ -92,8 +94,7 @@ class Model:
         """Plan a step of at most `radius` to a good place for point t."""
         self._step2 = max(radius * radius, 0.5 * self._step2)
         self._shift_if_far()
-        plan = geometry.step_within_bounds if self.bounded else geometry.step_on_sphere
-        plan(self.system, t, self.best, radius, self._work)
+        self._place(t, radius)
 
     def trial(self) -> Array:
         """The point that the planned step leads to. Sets `change`, the predicted change of f."""
@@ -106,8 +107,9 @@ class Model:
 
     def admit(self, f: float, near: float, power: int) -> None:
         """Let the trial point replace the one whose loss does the set most good."""
+        improved, box = f < self.f_best, self.infinity_norm
         for _ in range(2):
-            t = choose_leaver(self.system, self._beta, self.best, f < self.f_best, near, power)
+            t = choose_leaver(self.system, self._beta, self.best, improved, near, power, box)
             if t != DAMAGED:
                 return self.replace(t, f)
             self.rebuild()
@@ -155,6 +157,10 @@ class Model:
         """Compute the inverse afresh from the points, and make the model interpolate again."""
         self._move_base(self.best)
         self._fit(*invert(self.points, self.best))
+
+    def _place(self, t: int, radius: float) -> None:
+        plan = geometry.step_within_bounds if self.bounded else geometry.step_on_sphere
+        plan(self.system, t, self.best, radius, self._work)
 
     def _fit(self, z: Array, xi: Array, upsilon: Array) -> None:
         """Take this inverse, and correct the model, whose Hessian must be explicit."""

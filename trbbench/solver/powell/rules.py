@@ -69,7 +69,7 @@ class Rules(ABC):
 
 
 class NewuoaRules(Rules):
-    """Powell's rules for problems without bounds. All lengths are Euclidean."""
+    """Powell's rules for problems without bounds. The model says how lengths are measured."""
 
     model: Model
 
