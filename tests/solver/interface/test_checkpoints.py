@@ -1,8 +1,11 @@
 import json
+import os
 import signal
+import stat
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -197,3 +200,30 @@ def test_version_1_resumes_whether_or_not_rho_end_was_given(path, given):
     assert minimize(rosen, **call, **given, maxfev=42).x_history[:40].tolist() == xs
     advance(Optimizer.load(path, maxfev=50), 2).save(path)
     assert minimize(rosen, **call, **given, maxfev=44).x_history[:40].tolist() == xs
+
+
+@pytest.mark.parametrize("tail", [bytes(2 * RECORD), bytes(4096), b"\xff" * (3 * RECORD + 1)])
+def test_a_power_cut_keeps_all_before_the_first_bad_record(spy, path, tail):
+    minimize(rosen, X0, checkpoint=path, maxfev=10)
+    committed = path.read_bytes()
+    whole = minimize(rosen, X0, checkpoint=path, maxfev=14).x_history
+    later = path.read_bytes()[len(committed) :]
+    path.write_bytes(committed + later[: 2 * RECORD] + tail + later[3 * RECORD :])
+    fun = spy(rosen)
+    minimize(fun, X0, checkpoint=path, maxfev=14)
+    np.testing.assert_array_equal(fun.xs, whole[12:])
+    assert path.read_bytes()[len(committed) :] == later
+
+
+@pytest.mark.parametrize("macos", [False, True])
+def test_the_file_is_synced_before_its_rename_and_the_folder_after(path, monkeypatch, macos):
+    synced = []
+
+    def note(descriptor, *command):
+        synced.append((stat.S_ISDIR(os.fstat(descriptor).st_mode), path.exists(), bool(command)))
+
+    monkeypatch.setattr(os, "fsync", note)
+    fcntl = SimpleNamespace(F_FULLFSYNC=51, fcntl=note) if macos else None
+    monkeypatch.setitem(sys.modules, "fcntl", fcntl)
+    Optimizer(X0).save(path)
+    assert synced == [(False, False, macos), (True, True, macos)]

@@ -133,7 +133,7 @@ def test_derivatives_are_ignored_with_a_warning():
     [
         ({"bounds": [(1, 0), (0, 1)]}, "bounds"),
         ({"bounds": [(0, np.nan), (0, 1)]}, "bounds"),
-        ({"bounds": [(0, 1)]}, "bounds"),
+        ({"bounds": [(0, 1)] * 3}, "bounds"),
         ({"bounds": [0, 1]}, "bounds"),
         ({"bounds": []}, "bounds"),
         ({"bounds": Bounds([0, 0, 0], [1, 1, 1])}, "bounds"),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..kernels.linalg import Array
-from .options import real_array
+from .reals import read_value, real_array
 
 
 class Ledger:
@@ -45,18 +45,6 @@ class Ledger:
             self.best, self._least = k, self.fs[k]
         elif self.best < 0:
             self.best = k
-
-
-def read_value(value: Any, source: str) -> float:
-    """A real number, or an array that holds just one."""
-    if isinstance(value, float):
-        return float(value)
-    if value is not None and not isinstance(value, str | bytes):
-        try:
-            return float(real_array(source, value).item())
-        except ValueError:
-            pass
-    raise ValueError(f"{source} must be one real number (a scalar), not {value!r}")
 
 
 def read_warm_start(given: Any, n: int) -> tuple[Array, Array]:

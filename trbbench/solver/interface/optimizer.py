@@ -1,5 +1,6 @@
 """Ask and tell: the boundary that owns counting, limits and the history."""
 
+import copy
 import math
 import os
 import time
@@ -14,9 +15,11 @@ from ..kernels.linalg import Array
 from ..powell.exits import MESSAGES, Exit
 from ..powell.failures import HUGE
 from .defaults import set_up
-from .history import Ledger, read_value, read_warm_start
-from .options import LIMITS, check_options, real_array
+from .history import Ledger, read_warm_start
+from .matching import identify
+from .options import LIMITS, check_options, with_scipy_options
 from .pending import Exchange
+from .reals import read_value, real_array
 from .resuming import Archive, open_saved
 from .variables import warn
 
@@ -38,6 +41,9 @@ class Optimizer:
         self, x0: Any, bounds: Any = None, *, warm_start: Any = None, **options: Any
     ) -> None:
         require_jit()
+        if (more := options.pop("options", None)) is not None:
+            options = with_scipy_options(options | {"warm_start": warm_start}, more)
+            warm_start = options.pop("warm_start")
         self._setup = set_up(x0, bounds, check_options(**options))
         space, limits = self._setup.space, self._setup.options
         self._n = space.x0.size
@@ -48,6 +54,16 @@ class Optimizer:
         self._maxiter = limits.maxiter or math.inf
         self._target = max(-HUGE, -HUGE if limits.f_target is None else limits.f_target)
         self._deadline = time.monotonic() + (math.inf if limits.maxtime is None else limits.maxtime)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy replays the ledger, as a loaded run does, and has the time that was left."""
+        return vars(self) | {"_exchange": None, "_deadline": self._deadline - time.monotonic()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _deadline=time.monotonic() + state["_deadline"])
+
+    def __copy__(self) -> "Optimizer":
+        return copy.deepcopy(self)  # two runs cannot share a ledger
 
     @property
     def done(self) -> bool:
@@ -70,16 +86,16 @@ class Optimizer:
         exchange = self._current()
         place = exchange.place_of(point) if point.shape == (self._n,) else None
         if place is None:
-            raise ValueError(
-                "x is not a point that awaits a value: tell each asked point once, unchanged "
-                "(other points can go into warm_start)"
-            )
+            asked = identify(point, list(exchange.waiting.values()), self._ledger.xs)
+            place = exchange.place_of(asked)
+            assert place is not None
         if self._ledger.nfev >= self._maxfev:
             raise RuntimeError(f"the run has finished: {MESSAGES[Exit.BUDGET]}")
         self._record(exchange, place, value)
 
     def result(self) -> OptimizeResult:
         """The best pair so far, the status, and every evaluation of this run."""
+        self._current()  # a run that was loaded or copied at its target has not been replayed yet
         return self._result(self._status())
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:

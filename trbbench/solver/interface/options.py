@@ -3,11 +3,14 @@
 import difflib
 import math
 import numbers
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
+
+from .reals import real_array
 
 VARIANTS = ("plus", "paper", "ball")
 READINGS = ("relative", "literal", "infinity")
@@ -73,14 +76,14 @@ def check_options(**given: Any) -> Options:
     return checked
 
 
-def real_array(name: str, value: Any) -> np.ndarray:
-    """A new array of floats, or an error that names the argument."""
-    try:
-        if np.iscomplexobj(value):
-            raise TypeError("it is complex")
-        return np.array(value, dtype=float)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise ValueError(f"{name} must hold real numbers: {error}") from None
+def with_scipy_options(keywords: dict[str, Any], options: Any) -> dict[str, Any]:
+    """The keywords and SciPy's `options={...}` together. As there, `tol` gives way."""
+    if not isinstance(options, Mapping):
+        raise TypeError(f"options must be a dict, not {options!r}")
+    for name in options:
+        if name != "tol" and keywords.get(name) is not None:
+            raise TypeError(f"{name} is given twice, as an argument and in options")
+    return {**keywords, **options}
 
 
 def _nearest(name: Any, valid: Iterable[str]) -> str:
@@ -101,6 +104,8 @@ def _real(name: str, value: Any) -> float:
 
 def _count(name: str, value: Any) -> int:
     number = _real(name, value)
+    if number == math.inf:
+        return sys.maxsize
     if not (number >= 1 and number.is_integer()):
         raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}")
     return int(value)

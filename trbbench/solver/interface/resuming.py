@@ -39,6 +39,9 @@ class Archive:
         self._journals: dict[Path, Journal] = {}
         self._attached: Path | None = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Archive, (self._setup, self._ledger)  # a copy has written no file yet
+
     def attach(self, path: str | os.PathLike[str]) -> None:
         """Resume from this file if it exists, and make it the one that `keep` extends."""
         self._attached = _path(path)

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..kernels.linalg import Array
-from .options import real_array
+from .bounds import PAIRS, may_be_transposed, read_bounds
+from .reals import real_array
 
 
 def read_start_and_bounds(x0: Any, bounds: Any) -> tuple[Array, Array, Array]:
@@ -18,11 +19,16 @@ def read_start_and_bounds(x0: Any, bounds: Any) -> tuple[Array, Array, Array]:
         raise ValueError(f"x0 must be a vector with at least one entry, but has shape {x.shape}")
     if not np.isfinite(x).all():
         raise ValueError(f"x0 must be finite, but x0[{np.isfinite(x).argmin()}] is not")
-    lower, upper = _read_bounds(bounds, x.size)
+    lower, upper = read_bounds(bounds, x.size)
+    transposed = may_be_transposed(bounds, x, lower, upper)
     wrong = ~((lower <= upper) & (lower < np.inf) & (upper > -np.inf))
     if wrong.any():
         i = wrong.argmax()
-        raise ValueError(f"bounds leave x[{i}] no value: lower {lower[i]}, upper {upper[i]}")
+        why = f"lower {lower[i]}, upper {upper[i]}" + (f"; {PAIRS}" if transposed else "")
+        raise ValueError(f"bounds leave x[{i}] no value: {why}")
+    if transposed:
+        first, second = (f"{lower[i]:g} <= x[{i}] <= {upper[i]:g}" for i in range(2))
+        warn(f"the run takes {first} and {second}, since {PAIRS}")
     start = np.clip(x, lower, upper)
     if (start != x).any():
         warn("x0 lies outside the bounds and was clipped to them")
@@ -35,27 +41,6 @@ def warn(message: str) -> None:
     while frame and Path(frame.f_code.co_filename).parent == Path(__file__).parent:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, RuntimeWarning, stacklevel=level)
-
-
-def _read_bounds(bounds: Any, n: int) -> tuple[Array, Array]:
-    if bounds is None:
-        return np.full(n, -np.inf), np.full(n, np.inf)
-    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        sides, lengths = [np.atleast_1d(bounds.lb), np.atleast_1d(bounds.ub)], (1, n)
-    else:
-        try:
-            sides, lengths = list(zip(*[(low, high) for low, high in bounds], strict=True)), (n, n)
-        except (TypeError, ValueError):
-            raise ValueError("bounds must be a Bounds or a sequence of (low, high) pairs") from None
-    if not sides or any(len(side) not in lengths for side in sides):
-        raise ValueError(f"bounds has {len(sides[0]) if sides else 0} entries, but x0 has {n}")
-    lower, upper = (
-        real_array("bounds", [none if bound is None else bound for bound in side])
-        for side, none in zip(sides, (-np.inf, np.inf), strict=True)
-    )
-    if lower.ndim != 1 or upper.ndim != 1:
-        raise ValueError("bounds must hold one number, or None, for each side of each variable")
-    return np.broadcast_to(lower, n).copy(), np.broadcast_to(upper, n).copy()
 
 
 class Space:
