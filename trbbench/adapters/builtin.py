@@ -5,11 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
+from trbbench.inputs.advice import PDFO_HAS_WHEELS, pip
+
 ENTRY_POINT_GROUP = "trbbench.solvers"
 
 GET_PDFO = (
-    "use Python 3.11 or 3.12, where `pip install pdfo==2.2.0 'numpy<2'` gives a working wheel; "
-    "on later versions install gfortran, then `pip install pdfo`"
+    pip("pdfo==2.2.0")
+    if PDFO_HAS_WHEELS
+    else "install gfortran, then pip install pdfo, which builds it for this Python and NumPy"
 )
 RADII: dict[str, type] = {"rho_beg": float, "rho_end": float}
 
@@ -32,7 +35,7 @@ BUILTIN = {
         "trb:relative", "trb, with the tolerance of its subproblem read as relative", cost=0.25
     ),
     "trb-infinity": Adapter(
-        "trb:infinity", "trb, with every distance in the infinity norm", cost=0.25
+        "trb:infinity", "trb, with distances and geometry steps in the infinity norm", cost=0.25
     ),
     "trb-ball": Adapter("trb:ball", "TRB-Powell with a Euclidean region: the control", cost=0.25),
     "trb-plus": Adapter("trb:plus", "TRB-Powell with our improvements"),
@@ -65,7 +68,7 @@ BUILTIN = {
         "scipy:cobyqa",
         "COBYQA, from SciPy",
         "scipy",
-        "pip install 'scipy>=1.14'",
+        pip("'scipy>=1.14'"),
         RADII | {"scale": bool},
         cost=100,
     ),
@@ -73,7 +76,7 @@ BUILTIN = {
         "scipy:nelder_mead",
         "The Nelder–Mead simplex method, from SciPy",
         "scipy",
-        "pip install scipy",
+        pip("scipy"),
         RADII | {"adaptive": bool},
         cost=0.5,
     ),
@@ -81,33 +84,41 @@ BUILTIN = {
         "scipy:lbfgsb",
         "L-BFGS-B with forward differences, from SciPy",
         "scipy",
-        "pip install scipy",
+        pip("scipy"),
         {"ftol": float, "gtol": float, "eps": float, "maxcor": int, "maxls": int},
         cost=0.1,
     ),
     "nlopt-bobyqa": Adapter(
-        "nlopt:bobyqa", "BOBYQA, from NLopt", "nlopt", "pip install nlopt", RADII, cost=7
+        "nlopt:bobyqa", "BOBYQA, from NLopt", "nlopt", pip("nlopt"), RADII, cost=7
     ),
     "nlopt-newuoa": Adapter(
         "nlopt:newuoa",
         "NEWUOA, from NLopt",
         "nlopt",
-        "pip install nlopt",
+        pip("nlopt"),
         RADII,
         takes_bounds=False,
         sizes=(2, 10_000),
         cost=7,
     ),
     "nlopt-sbplx": Adapter(
-        "nlopt:sbplx", "Subplex, from NLopt", "nlopt", "pip install nlopt", RADII, cost=0.1
+        "nlopt:sbplx", "Subplex, from NLopt", "nlopt", pip("nlopt"), RADII, cost=0.1
     ),
     "pybobyqa": Adapter(
         "pybobyqa:pybobyqa",
         "Py-BOBYQA",
         "Py-BOBYQA",
-        "pip install Py-BOBYQA",
+        pip("Py-BOBYQA"),
         RADII | {"npt": int, "objfun_has_noise": bool, "seek_global_minimum": bool},
         cost=100,
+    ),
+    "cmaes": Adapter(
+        "cma:cmaes",
+        "CMA-ES without restarts, from cma",
+        "cma",
+        pip("cma"),
+        RADII | {"popsize": int},
+        cost=5,
     ),
 }
 

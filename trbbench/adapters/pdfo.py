@@ -12,6 +12,8 @@ import numpy as np
 import pdfo
 from scipy.optimize import Bounds
 
+from trbbench.adapters.protocol import Outcome
+from trbbench.adapters.shared import CAP, Watched, given, radii
 from trbbench.store.status import Status
 
 if TYPE_CHECKING:
@@ -20,9 +22,6 @@ if TYPE_CHECKING:
 # A wheel built for another NumPy imports, and would fail only inside the first solve.
 import_module("pdfo.gethuge")
 
-# PDFO caps f at 2¹⁰⁰, which Powell's codes do not. It is therefore given f / 2¹⁰⁰: a power of
-# two changes no rounding, so the points are the same until the cap would have spoilt them.
-CAP = 2.0**100
 NO_BOUND = 1e10  # stands in for a missing bound, as in the paper
 STATUS = {0: Status.CONVERGED, 1: Status.CONVERGED, 3: Status.BUDGET, 13: Status.CONVERGED}
 
@@ -35,29 +34,27 @@ def _solve(
     rho_end: float | None = None,
     npt: int | None = None,
     classical: bool = True,
-) -> tuple[Status, str]:
-    fun = problem.fun
+) -> Outcome:
+    fun = Watched(problem)
 
     def scaled(x: np.ndarray) -> float:
+        # PDFO caps f, which Powell's codes do not. Division by a power of two changes no
+        # rounding, so the points are the same until the cap would have spoilt them.
         value = fun(x)
         return value / CAP if math.isfinite(value) else 1.0  # PDFO's own stand-in, scaled
 
-    options = {
-        "radius_init": rho_beg or problem.rho_beg,
-        "radius_final": rho_end or problem.rho_end,
-        "maxfev": problem.maxfev,  # the default is only 500 n
-        "classical": classical,
-    }
-    if npt is not None:
-        options["npt"] = npt
-    with warnings.catch_warnings():
+    first, last = radii(problem, rho_beg, rho_end)
+    options = given(radius_init=first, radius_final=last, npt=npt, classical=classical)
+    options["maxfev"] = problem.maxfev  # the default is only 500 n
+    with fun.reraising(), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # those that matter come back in the result
         bounds = _box(problem) if method == "bobyqa" else None
         result = pdfo.pdfo(scaled, problem.x0, method=method, bounds=bounds, options=options)
     if result.get("method", method) != method:
         raise RuntimeError(f"PDFO ran {result.method} in place of {method}")
     notes = [note for note in result.get("warnings", []) if "classical" not in note]
-    return STATUS.get(result.status, Status.STALLED), " ".join([result.message, *notes])
+    message = " ".join([result.message, *notes, fun.note()]).strip()
+    return STATUS.get(result.status, Status.STALLED), message, result.x
 
 
 def _box(problem: Problem) -> Bounds:

@@ -32,6 +32,7 @@ def run_experiment(
     scheduler: str | None = None,
     report: bool = False,
     quiet: bool = False,
+    own_defaults: bool | None = None,
 ) -> pd.DataFrame:
     """Run what `out` lacks of an experiment, and return a row for each run, as in runs.csv.
 
@@ -48,6 +49,7 @@ def run_experiment(
         max_n=max_n,
         maxfev=maxfev,
         variant=None if variants is None else list(variants),
+        own_defaults=own_defaults,
         repeats=repeats,
         timeout=timeout,
         jobs=jobs,

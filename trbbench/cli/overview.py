@@ -9,6 +9,8 @@ import numpy as np
 from trbbench import registry
 from trbbench.adapters.builtin import BUILTIN, entry_points
 from trbbench.cli.terminal import Terminal
+from trbbench.experiment.definition import load_suites
+from trbbench.experiment.keys import listed
 from trbbench.experiment.lookup import find_solver
 from trbbench.inputs import InputError, data_dir
 from trbbench.registry import Problem
@@ -23,7 +25,7 @@ def list_suites() -> None:
 def list_problems(suite: str) -> None:
     rows = [
         (p.id, p.n, "yes" if p.bounded else "no", p.rho_beg, p.maxfev, p.certainty)
-        for p in registry.load_suite(suite)
+        for p in load_suites(listed(suite), Path())
     ]
     Terminal().table(["problem", "n", "bounded", "rho_beg", "maxfev", "set-up"], rows)
 

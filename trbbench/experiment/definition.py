@@ -66,7 +66,7 @@ def load_experiment(config: str | os.PathLike[str] | None = None, **given: Any) 
     with located(choices.where("solvers")):
         solvers = find_solvers(specs, choices.folder("solvers"))
     with located(choices.where("suite")):
-        problems = _load(suites, choices.folder("suite"))
+        problems = load_suites(suites, choices.folder("suite"), choices.get("own_defaults"))
     problems = select(problems, choices)
     with located(choices.config or "variants"):
         problems = registry.apply_variants(problems, choices.get("variant", []))
@@ -76,14 +76,17 @@ def load_experiment(config: str | os.PathLike[str] | None = None, **given: Any) 
     return assemble(choices, pairs, Path("out", name or "experiment"), "run")
 
 
-def _load(suites: list[Any], folder: Path) -> list[Problem]:
+def load_suites(suites: list[Any], folder: Path, own_defaults: bool | None = None) -> list[Problem]:
+    """The problems of several suites. One that is in two of them counts once."""
     by_id: dict[str, Problem] = {}
     for suite in suites:
         if not isinstance(suite, Problem | str | os.PathLike):
             raise InputError(f"expected a name, a path or a Problem, not {suite!r:.80}")
-        for problem in (
-            [suite] if isinstance(suite, Problem) else registry.load_suite(suite, folder)
-        ):
+        if not isinstance(suite, Problem):
+            found = registry.load_suite(suite, folder, own_defaults=own_defaults)
+        else:
+            found = [suite if own_defaults is None else replace(suite, own_defaults=own_defaults)]
+        for problem in found:
             first = by_id.setdefault(problem.id, problem)
             if first is not problem and first.fingerprint != problem.fingerprint:
                 raise InputError(f"two different problems have the id {problem.id!r}")

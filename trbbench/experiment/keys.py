@@ -21,6 +21,7 @@ KEYS: dict[str, Any] = {
     "variant": list[dict],
     "solvers": str | list[str | dict],
     "solver": list[dict],
+    "own_defaults": bool,
     "repeats": int,
     "timeout": float,
     "jobs": int,
@@ -71,7 +72,8 @@ class Choices:
 def listed(value: Any) -> list[Any]:
     """Text is a list with commas, unless it names one file that has a comma in its path."""
     if isinstance(value, str):
-        if os.path.isfile(value) or os.path.isfile(value.rpartition(":")[0]):
+        file, _, function = value.rpartition(":")
+        if os.path.isfile(value) or (os.path.isfile(file) and "," not in function):
             return [value]
         return [part.strip() for part in value.split(",") if part.strip()]
     if isinstance(value, Iterable) and not isinstance(value, Mapping):

@@ -58,6 +58,8 @@ class Solver:
         files = [PACKAGE / "adapters" / f"{self.adapter.function.partition(':')[0]}.py"]
         if self.is_ours:
             files += sorted((PACKAGE / "solver").rglob("[!.]*.py"))
+        else:
+            files.append(PACKAGE / "adapters" / "shared.py")
         return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
 
     def missing(self) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 from trbbench import registry
 from trbbench.experiment.solvers import Solver
 from trbbench.inputs import InputError, source_fingerprint
+from trbbench.inputs.data import data_fingerprint
 from trbbench.registry import Problem
 from trbbench.registry.functions import Objective
 from trbbench.registry.problem import innermost
@@ -52,6 +53,7 @@ class Task:
     def load_problem(self) -> Problem:
         problem = registry.repeat(pickle.loads(self.problem), self.repeat)
         _check_unchanged(problem.fun)
+        _check_unchanged(problem.true_fun)
         registry.prepare([problem])
         return problem
 
@@ -79,8 +81,9 @@ def _check_unchanged(fun: object) -> None:
     fun = innermost(fun)
     if isinstance(fun, Objective):
         source = _built_in_source if fun.is_fixed else source_fingerprint
-        if source(fun.reference, fun.folder) != fun.source:
+        now = source(fun.reference, fun.folder), data_fingerprint(fun.depends, fun.folder)
+        if now != (fun.source, fun.data):
             raise RuntimeError(
-                f"the code of {fun.reference} is not the code that was planned: "
+                f"the code or data of {fun.reference} is not what was planned: "
                 "it was edited meanwhile, or this worker has another copy"
             )

@@ -52,10 +52,17 @@ def list_suites() -> dict[str, str]:
 
 
 def load_suite(
-    name_or_path: str | os.PathLike[str], base_dir: str | os.PathLike[str] | None = None
+    name_or_path: str | os.PathLike[str],
+    base_dir: str | os.PathLike[str] | None = None,
+    *,
+    own_defaults: bool | None = None,
 ) -> list[Problem]:
-    """The problems of a built-in suite, or of a catalogue whose path is relative to `base_dir`."""
-    return _Loader().load(_find(name_or_path, Path(base_dir or ".")))
+    """The problems of a built-in suite, or of a catalogue whose path is relative to `base_dir`.
+
+    `own_defaults`, if given, replaces that key of every problem.
+    """
+    overrides = {} if own_defaults is None else {"own_defaults": own_defaults}
+    return _Loader(overrides).load(_find(name_or_path, Path(base_dir or ".")))
 
 
 def prepare(problems: Iterable[Problem]) -> None:
@@ -90,7 +97,8 @@ def _find(name_or_path: str | os.PathLike[str], folder: Path) -> Path:
 class _Loader:
     """Reads a catalogue and those that it includes, within limits that hold for them all."""
 
-    def __init__(self) -> None:
+    def __init__(self, overrides: dict[str, Any]) -> None:
+        self.overrides = overrides
         self.reading: list[str] = []
         self.includes = self.problems = self.variables = 0
 
@@ -103,7 +111,7 @@ class _Loader:
                 raise InputError("this catalogue includes itself")
             self.reading.append(os.path.realpath(path))
             prefix = rows.check_name(table.get("name", path.stem))
-            reader = rows.RowReader(prefix, path.absolute().parent)
+            reader = rows.RowReader(prefix, path.absolute().parent, self.overrides)
             problems = [*self._included(table, path.parent), *self._listed(table, reader)]
             self.reading.pop()
             if not problems:

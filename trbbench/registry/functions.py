@@ -37,10 +37,12 @@ class Objective(Portable):
     source: str  # the hash of its code when the catalogue was read
     n: int
     params: dict[str, Any] = field(default_factory=dict)
+    depends: tuple[str, ...] = ()  # its data files
+    data: str = ""  # their hash when the catalogue was read
 
     @property
     def fingerprint(self) -> str:
-        return f"{self.source} {sorted(self.params.items())}"
+        return f"{self.source} {sorted(self.params.items())}{self.data}"
 
     @property
     def is_fixed(self) -> bool:

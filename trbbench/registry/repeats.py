@@ -31,7 +31,8 @@ def repeat(problem: Problem, k: int) -> Problem:
         return problem
     random = stream("repeat", problem.id, int(k))
     x0, lower, upper = problem.x0, problem.lower, problem.upper
-    sizes = _SIZE * np.maximum(np.abs(x0), problem.rho_beg)
+    # A solver's own defaults may take each component for a size, so a zero must stay one.
+    sizes = _SIZE * np.maximum(np.abs(x0), 0.0 if problem.own_defaults else problem.rho_beg)
     inside = (lower < x0) & (x0 < upper)
     shrink = float(np.max(sizes, where=~inside, initial=_SIZE * problem.rho_beg))
     rho_beg = problem.rho_beg - min(shrink, 1e-9 * problem.rho_beg) * random.uniform(0.5, 2.0)

@@ -1,32 +1,25 @@
 """One `[[problem]]` table of a catalogue becomes a Problem."""
 
-import functools
-import inspect
 import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from trbbench.inputs import (
-    InputError,
-    choose,
-    load_callable,
-    located,
-    resolve_reference,
-    source_fingerprint,
-)
+from trbbench.inputs import InputError, choose, load_callable, located
 from trbbench.registry import providers
-from trbbench.registry.functions import BUILT_IN, Objective
 from trbbench.registry.problem import CERTAINTIES, MAX_N, Function, Problem, Vector
-from trbbench.registry.start import default_radius, largest_radius, move_start
+from trbbench.registry.start import default_radius, describe_move, largest_radius, move_start
+from trbbench.registry.user_functions import FunctionReader
 
 EVALUATIONS_PER_VARIABLE = 500
 
-RUN_KEYS: dict[str, Any] = {"rho_beg": float, "rho_end": float, "maxfev": int}
+RUN_KEYS: dict[str, Any] = {"rho_beg": float, "rho_end": float, "maxfev": int, "own_defaults": bool}
 KEYS: dict[str, Any] = {
     "name": str,
     "objective": str,
+    "true_objective": str,
+    "depends": str | list[str],
     "provider": str,
     "params": dict,
     "n": int,
@@ -41,11 +34,11 @@ KEYS: dict[str, Any] = {
 
 
 class RowReader:
-    """Makes the problems of one catalogue, and reads each file that they name once."""
+    """Makes the problems of one catalogue. `overrides` are keys that replace those of every row."""
 
-    def __init__(self, prefix: str, folder: Path) -> None:
-        self.prefix, self.folder = prefix, folder
-        self._code = functools.cache(self._read_code)
+    def __init__(self, prefix: str, folder: Path, overrides: dict[str, Any]) -> None:
+        self.prefix, self.folder, self._overrides = prefix, folder, overrides
+        self._functions = FunctionReader(folder)
 
     def problem(self, row: dict[str, Any], fit_radius: bool = False) -> Problem:
         """With `fit_radius`, a radius too large for the box is reduced instead of refused."""
@@ -54,6 +47,7 @@ class RowReader:
         if "n" in row:
             _check_size(row["n"])
         fun, row = self._provided(row) if "provider" in row else self._own(row)
+        row |= self._overrides
         n = row["n"]
         x0, lower, upper = (
             self._vector(key, row.get(key, absent), n)
@@ -70,12 +64,16 @@ class RowReader:
             raise InputError("key 'f_star' must be finite")
         name = check_name(row["name"])
         certainty = row.get("certainty", "")
+        # The start rule belongs to the shared radius.
+        own_defaults = row.get("own_defaults", False)
+        start = move_start(x0, lower, upper, 0.0 if own_defaults else rho_beg)
+        named = "true_objective" in row
         return Problem(
             id=f"{self.prefix}/{name}-{n}",
             name=name,
             n=n,
             fun=fun,
-            x0=move_start(x0, lower, upper, rho_beg),
+            x0=start,
             lower=lower,
             upper=upper,
             rho_beg=rho_beg,
@@ -83,7 +81,10 @@ class RowReader:
             maxfev=maxfev,
             certainty=certainty and choose(certainty, CERTAINTIES, "certainty"),
             f_star=float(row["f_star"]) if "f_star" in row else None,
+            true_fun=self._functions.objective(row, "true_objective", n) if named else None,
             note=row.get("note", ""),
+            own_defaults=own_defaults,
+            remark=describe_move(x0, start),
         )
 
     def _own(self, row: dict[str, Any]) -> tuple[Function, dict[str, Any]]:
@@ -92,40 +93,20 @@ class RowReader:
         if "n" not in row and not isinstance(row["x0"], list):
             raise InputError("key 'n' is missing; it may be left out only if 'x0' is a list")
         n = _check_size(row["n"] if "n" in row else len(row["x0"]))
-        params = row.get("params", {})
-        with located("key 'objective'"):
-            reference, source, signature = self._code(row["objective"])
-        try:
-            if signature is not None:
-                signature.bind(None, **params)
-        except TypeError as error:
-            raise InputError(f"keys 'objective' and 'params' do not fit: {error}") from None
-        fun = Objective(reference, str(self.folder), source, n, params)
-        return fun, {"name": reference.rpartition(":")[2], **row, "n": n}
+        fun = self._functions.objective(row, "objective", n)
+        return fun, {"name": fun.reference.rpartition(":")[2], **row, "n": n}
 
     def _provided(self, row: dict[str, Any]) -> tuple[Function, dict[str, Any]]:
+        for key in sorted(row.keys() & {"true_objective", "depends"}):
+            raise InputError(f"key {key!r} does not go with 'provider'")
         found = providers.get(row["provider"]).load(row["objective"], row.get("params", {}))
         n = _check_size(found.x0.size)
         if row.get("n", n) != n:
             raise InputError(f"key 'n' is {row['n']}, but {found.name} has {n} free variables")
         given = {"name": found.name.lower(), "x0": found.x0, "n": n}
+        if found.f_star is not None:
+            given["f_star"] = found.f_star
         return found.fun, given | {"lower": found.lower, "upper": found.upper} | row
-
-    def _read_code(self, written: str) -> tuple[str, str, inspect.Signature | None]:
-        reference = resolve_reference(written, self.folder)
-        if reference.startswith(BUILT_IN):  # importing these means importing numba
-            return reference, source_fingerprint(reference), None
-        function = load_callable(reference, self.folder)
-        # A name written in another case gives the same id and fingerprint as the true one.
-        place, _, name = reference.rpartition(":")
-        true_name = str(getattr(function, "__name__", ""))
-        if true_name.casefold() == name.casefold():
-            reference = f"{place}:{true_name}"
-        source = source_fingerprint(reference, self.folder)
-        try:
-            return reference, source, inspect.signature(function, follow_wrapped=False)
-        except (TypeError, ValueError):  # compiled functions may not tell
-            return reference, source, None
 
     def _vector(self, key: str, value: Any, n: int) -> Vector:
         with located(f"key {key!r}"):

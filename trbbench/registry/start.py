@@ -24,3 +24,13 @@ def move_start(x0: Vector, lower: Vector, upper: Vector, rho_beg: float) -> Vect
     inside = (lower < x) & (x < upper)
     x = np.where(inside & (x - lower < rho_beg), lower + rho_beg, x)
     return np.where(inside & (upper - x < rho_beg), upper - rho_beg, x)
+
+
+def describe_move(listed: Vector, start: Vector) -> str:
+    """What the rule did to a start, for the reader of the results; nothing if it did nothing."""
+    moved = np.flatnonzero(listed != start)
+    if not moved.size:
+        return ""
+    i = moved[np.argmax(np.abs(listed - start)[moved])]
+    others = f", and by no more in {moved.size - 1} more" if moved.size > 1 else ""
+    return f"start moved from {listed[i]:.10g} to {start[i]:.10g} in variable {i + 1}{others}"

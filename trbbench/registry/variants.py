@@ -32,7 +32,8 @@ def _failures(problem: Problem, key: str, probability: float) -> Problem:
 
 def _perturbed_start(problem: Problem, key: str, size: float) -> Problem:
     step = size * np.maximum(1.0, np.abs(problem.x0)) * stream(key).standard_normal(problem.n)
-    x0 = move_start(problem.x0 + step, problem.lower, problem.upper, problem.rho_beg)
+    radius = 0.0 if problem.own_defaults else problem.rho_beg
+    x0 = move_start(problem.x0 + step, problem.lower, problem.upper, radius)
     return replace(problem, x0=x0)
 
 

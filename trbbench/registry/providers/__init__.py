@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 from trbbench.inputs import InputError, choose
 from trbbench.registry.providers.base import Provider
+from trbbench.registry.providers.bbob import Bbob
 from trbbench.registry.providers.cutest import Cutest
 from trbbench.registry.providers.s2mpj import S2mpj
 
-PROVIDERS: dict[str, Provider] = {provider.name: provider for provider in (Cutest(), S2mpj())}
+PROVIDERS: dict[str, Provider] = {
+    provider.name: provider for provider in (Cutest(), S2mpj(), Bbob())
+}
 
 
 class Check(NamedTuple):
@@ -22,16 +25,17 @@ def get(name: str) -> Provider:
 
 
 def check(name: str) -> Check:
-    """Prove a provider by evaluating its Rosenbrock function at the standard start."""
+    """Prove a provider by evaluating one of its problems at the start."""
     provider = get(name)
+    trial, expected = provider.trial
     try:
-        problem = provider.load("ROSENBR", {})
+        problem = provider.load(trial, {})
         value = problem.fun(problem.x0)
     except InputError as error:
         return Check(provider.name, False, str(error))
-    if not math.isclose(value, 24.2):
-        return Check(provider.name, False, f"ROSENBR gave f(x0) = {value}, not 24.2")
-    return Check(provider.name, True, f"ROSENBR gave f(x0) = {value:g}")
+    if not math.isclose(value, expected):
+        return Check(provider.name, False, f"{trial} gave f(x0) = {value}, not {expected}")
+    return Check(provider.name, True, f"{trial} gave f(x0) = {value:g}")
 
 
 def check_all() -> list[Check]:

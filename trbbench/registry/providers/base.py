@@ -20,13 +20,15 @@ class Instance(NamedTuple):
     x0: Vector
     lower: Vector
     upper: Vector
+    f_star: float | None = None
 
 
 class Provider(ABC):
-    """A collection whose problems are written in SIF."""
+    """A collection of problems that another package holds."""
 
     name: str
     install: str  # how to get it
+    trial = "ROSENBR", 24.2  # a problem and its known f(x0), which prove an installation
 
     @abstractmethod
     def names(self) -> list[str]:
@@ -64,6 +66,7 @@ class Provider(ABC):
             whole.x0[free],
             np.where(lower <= -_NO_BOUND, -np.inf, lower),
             np.where(upper >= _NO_BOUND, np.inf, upper),
+            whole.f_star,
         )
 
 

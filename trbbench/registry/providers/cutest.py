@@ -16,6 +16,7 @@ from types import ModuleType
 import numpy as np
 
 from trbbench.inputs import InputError
+from trbbench.inputs.advice import pip
 from trbbench.registry.providers import sif
 from trbbench.registry.providers.base import Instance, Provider, constrained
 
@@ -25,7 +26,7 @@ _CONSTRAINTS = {"any": "UXB", "unconstrained": "UX", "bounded": "B"}  # X: fixed
 class Cutest(Provider):
     name = "pycutest"
     install = (
-        "run pip install pycutest, install SIFDecode, CUTEst and the SIF files, and set "
+        f"run {pip('pycutest')}, install SIFDecode, CUTEst and the SIF files, and set "
         "SIFDECODE, CUTEST and MASTSIF to their folders"
     )
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from trbbench.inputs import InputError, choose
+from trbbench.inputs.advice import pip
 from trbbench.registry.providers.base import Instance, Provider, constrained
 
 _TYPES = {"any": "ub", "unconstrained": "u", "bounded": "b"}
@@ -19,7 +20,7 @@ _PARAMETER = re.compile(r"if nargin\s*<\s*\d+:\s*v_\['([^']+)'\] = (int|float)\(
 
 class S2mpj(Provider):
     name = "s2mpj"
-    install = "install it with: pip install optiprofiler (the extra s2mpj)"
+    install = f"install it with: {pip('optiprofiler')} (the extra s2mpj)"
 
     def names(self) -> list[str]:
         return list(_index(self._folder()))
