@@ -93,7 +93,8 @@ def test_only_our_own_stale_files_are_deleted(tmp_path, run, report_of, paper_st
             "kept since edited: tables/table2.tex." in report_of(tmp_path, [run("p", "a")]).finding
         )
     left = {path.stem for path in tmp_path.glob("[tf]*/*")}
-    assert left == {"mine", "table2", "summary", "results", "performance", "data", "termination"}
+    tables = {"summary", "results", "hits", "profiles", "ratios-by-problem"}
+    assert left == {"mine", "table2", "performance", "data", "termination", "convergence", *tables}
     assert (tmp_path / "tables/table2.tex").read_text() == "edited"
     assert not (tmp_path / "verdict.csv").exists()
 

@@ -119,13 +119,26 @@ def tables(ctx: click.Context, **given: Any) -> int:
 
 
 @main.command()
-@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.argument(
+    "folders", metavar="DIR [DIR...]", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
+@click.option(
+    "--out",
+    metavar="DIR",
+    help="Default: DIR; DIR/selection if anything is chosen; the first DIR/merged for several.",
+)
+@click.option("--solvers", metavar="A,B", help="Only these solvers.")
+@click.option("--problems", metavar="GLOB", help="Only ids that match, as in '*/arwhead-*'.")
+@click.option(
+    "--tau", metavar="1e-1,1e-3", help="Tolerances: the shares of the reduction of f left to make."
+)
+@click.option("--baseline", metavar="A", help="The solver that others' evaluations are divided by.")
 @click.option("--open", "show", is_flag=True, help="Show the report in a browser.")
-def report(folder: Path, show: bool) -> int:
-    """Write the report again from the runs stored in DIR."""
+def report(folders: tuple[Path, ...], show: bool, **choices: Any) -> int:
+    """Write a report from the runs stored in one or more folders. Runs no solver."""
     from trbbench.cli import commands
 
-    return commands.report(folder, show)
+    return commands.report(folders, show, **choices)
 
 
 @main.command("list")

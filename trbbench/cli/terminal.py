@@ -47,7 +47,7 @@ class Terminal:
         cells = [[self._text(_cell(value)) for value in row] for row in rows]
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for i, name in enumerate(header):
-            numbers = all(row[i].plain[:1] in "-0123456789" for row in cells)
+            numbers = all(row[i].plain[:1] in "-–0123456789" for row in cells)
             table.add_column(
                 self._text(name), justify="right" if numbers else "left", overflow="fold"
             )
@@ -60,18 +60,22 @@ class Terminal:
             self.say("".join(segment.text for segment in line).rstrip())
 
     def frame(self, frame: pd.DataFrame) -> None:
-        """A frame that is too wide comes in parts, each with the first column."""
-        widths = {name: 3 + max(len(_cell(v)) for v in [name, *frame[name]]) for name in frame}
-        first, *others = widths
-        parts = [[first]]
-        for name in others:
-            width = sum(widths[column] for column in [*parts[-1], name])
+        self.parts(list(frame), list(frame.itertuples(index=False)))
+
+    def parts(self, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+        """A table that is too wide comes in parts, each with the first column."""
+        widths = [
+            3 + max(map(len, map(_cell, column))) for column in zip(header, *rows, strict=True)
+        ]
+        parts = [[0]]
+        for column in range(1, len(header)):
+            width = sum(widths[c] for c in [*parts[-1], column])
             if width > self._console.width and len(parts[-1]) > 1:
-                parts.append([first])
-            parts[-1].append(name)
+                parts.append([0])
+            parts[-1].append(column)
         for part in parts:
             self.say()
-            self.table(part, frame[part].itertuples(index=False))
+            self.table([header[c] for c in part], ([row[c] for c in part] for row in rows))
 
     @contextmanager
     def progress(self, total: int) -> Iterator[Callable[[Collection[Run]], None]]:

@@ -2,33 +2,30 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import TYPE_CHECKING
-
 from trbbench.report import Report, page
+from trbbench.report.caveats import caveats
 from trbbench.report.comparison import comparison_contents
 from trbbench.report.drawing import PAGE_ONLY
+from trbbench.report.escape import csv_text
 from trbbench.report.folder import Folder
 from trbbench.report.outcomes import Outcomes
 from trbbench.report.profile_figures import listed
-from trbbench.report.summary import caveats
-
-if TYPE_CHECKING:
-    from trbbench.store.study import Study
+from trbbench.report.request import Request
 
 PAGE = "report.html"
 
 
-def write_study(study: Study, directory: Path) -> Report:
+def write_request(request: Request) -> Report:
     """Make every file in memory first, so that a fault leaves the earlier report whole."""
+    study, directory = request.study, request.out
     folder = Folder(directory)
-    outcomes = Outcomes(study)
+    outcomes = Outcomes(study, request.tolerances)
     if study.settings.get("kind") == "tables":
         from trbbench.report.paper.sections import paper_contents
 
         contents = paper_contents(outcomes)
     else:
-        contents = comparison_contents(outcomes)
+        contents = comparison_contents(outcomes, request.baseline)
 
     files = contents.files | (contents.lead.files() if contents.lead else {})
     for section in contents.sections:
@@ -36,6 +33,11 @@ def write_study(study: Study, directory: Path) -> Report:
             files |= sheet.files()
         for table in (*section.tables, *section.folded):
             files |= table.files()
+    embedded = [directory / name for name in files if name.endswith(".png")]
+    for figure in contents.convergence_files:
+        files |= figure.files()
+    if not request.in_place:
+        files["runs.csv"] = csv_text(study.runs).encode()
     warnings = caveats(outcomes)
     if leftovers := folder.edited_leftovers({*files, PAGE}):
         warnings.append(f"Left from an earlier report, and kept since edited: {listed(leftovers)}.")
@@ -43,9 +45,11 @@ def write_study(study: Study, directory: Path) -> Report:
     folder.publish({name: data for name, data in files.items() if not name.startswith(PAGE_ONLY)})
     return Report(
         html=directory / PAGE,
-        plots=[directory / name for name in files if name.endswith(".png")],
+        plots=embedded,
         summary=contents.summary.data,
         finding=" ".join([f"{contents.headline}.", *contents.sentences, *warnings]),
         lead=contents.lead,
         lines=[contents.headline, *contents.sentences, *warnings],
+        scope=contents.scope,
+        convergence=[directory / f"figures/{f.name}.png" for f in contents.convergence_files],
     )

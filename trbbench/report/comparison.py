@@ -2,77 +2,103 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 
+from trbbench.report import headline
+from trbbench.report.accuracy import Accuracy
 from trbbench.report.contents import Contents, Section, read_histories
-from trbbench.report.outcomes import Hits, Outcomes, accuracy_among
-from trbbench.report.profile_figures import (
-    ACCURACY_TEXT,
-    accuracy_sheets,
-    counted,
-    listed,
-    termination_sheets,
-)
-from trbbench.report.profiles import cohorts, performance_ratios
-from trbbench.report.summary import ACCURACY, MIDDLE, results_table, summary_table
+from trbbench.report.convergence_figures import convergence_figures, plotted
+from trbbench.report.escape import csv_text
+from trbbench.report.goals import CERTIFIED_TEXT
+from trbbench.report.levels import Level, levels_of, whole
+from trbbench.report.outcomes import Outcomes
+from trbbench.report.plots import Sheet
+from trbbench.report.profile_figures import ACCURACY_TEXT, accuracy_sheets, termination_sheets
+from trbbench.report.ratios import ratios_by_problem, ratios_table
+from trbbench.report.scope import scope
+from trbbench.report.standing import Standing
+from trbbench.report.summary import results_table, summary_table
+
+MOST_LEVELS_TOLD = 8  # in the finding; each level's section opens with its own
 
 
-def comparison_contents(outcomes: Outcomes) -> Contents:
-    everyone = list(range(len(outcomes.solvers)))
-    accuracy = Hits(outcomes, accuracy_among(everyone))
-    convergence = read_histories(outcomes, [accuracy])
-    summary = summary_table(outcomes, accuracy, with_time=True)
-    sheets = accuracy_sheets(outcomes, accuracy, everyone) + termination_sheets(outcomes, everyone)
-    sections = [Section("profiles", "Profiles", ACCURACY_TEXT, sheets)] if sheets else []
-    sections.append(
-        Section("tables", "Tables", tables=[summary, results_table(outcomes, accuracy)])
+def comparison_contents(outcomes: Outcomes, baseline: str | None = None) -> Contents:
+    everything, levels = whole(outcomes), levels_of(outcomes)
+    accuracy = Accuracy(outcomes)
+    parts = levels or [Level("", "", everything)]
+    convergence = read_histories(outcomes, [accuracy], plotted(parts))
+    standing = Standing(accuracy, everything)
+    base = _baseline(outcomes, everything.solvers, baseline)
+
+    sheets = accuracy_sheets(outcomes, accuracy, everything.solvers)
+    sheets += termination_sheets(outcomes, everything.solvers)
+    text = f"{ACCURACY_TEXT} {CERTIFIED_TEXT}" if outcomes.goals[-1].tau is None else ACCURACY_TEXT
+    sections = [Section("profiles", "Profiles", text, sheets)] if sheets else []
+    if ratios := ratios_table(accuracy, everything.problems, everything.solvers, base):
+        sections.append(Section("ratios", "Against the baseline", tables=[ratios]))
+    sentences = headline.sentences(standing)
+    if levels:
+        sentences.insert(0, "The headline and these figures pool all levels of the sweep.")
+    for number, level in enumerate(levels, start=1):
+        section, claim = _level_section(accuracy, level, number, baseline)
+        sections.append(section)
+        sentences += [f"At {level.label}: {claim}."] * (len(levels) <= MOST_LEVELS_TOLD)
+
+    per_run = accuracy.per_run()
+    summary = summary_table(outcomes, accuracy, with_time=True, place=standing.place)
+    results = results_table(outcomes, per_run)
+    sections.append(Section("tables", "Tables", tables=[summary], folded=[results]))
+    exports = {"hits": per_run, "ratios-by-problem": ratios_by_problem(accuracy, base)}
+    exports["profiles"] = _curves(sections)
+    return Contents(
+        kicker="A comparison of solvers",
+        headline=headline.headline(standing),
+        sentences=sentences,
+        sections=sections,
+        summary=summary,
+        convergence=convergence,
+        files={f"tables/{name}.csv": csv_text(data).encode() for name, data in exports.items()},
+        lead=standing.table(base),
+        scope=scope(outcomes, levels),
+        convergence_files=convergence_figures(outcomes, convergence, parts),
     )
-    headline, sentences = _finding(outcomes, accuracy.cost[MIDDLE])
-    return Contents("A comparison of solvers", headline, sentences, sections, summary, convergence)
 
 
-def _finding(outcomes: Outcomes, cost: np.ndarray) -> tuple[str, list[str]]:
-    """Compare the solvers on the cohort that has the most of them, where all faced the same."""
-    groups = cohorts(cost)
-    if not groups:
-        return "Nothing to compare: no solver completed a problem", []
-    cohort = groups[0]
-    labels = [outcomes.labels[s] for s in cohort.solvers]
-    cost = cohort.select(cost)
-    solved = np.isfinite(cost).mean(axis=(0, 2))
-    problems = counted(len(cohort.problems), "problem")
-    if len(labels) == 1:
-        return f"{labels[0]} has no rival in this study", [
-            f"It reached the accuracy {ACCURACY} in {solved[0]:.0%} of its runs on {problems}. "
-            "Where f* is unknown, that is measured against its own best value."
-        ]
+def _baseline(outcomes: Outcomes, solvers: list[int], wanted: str | None) -> int:
+    """The solver asked for, or else the first of those that made the most runs."""
+    if wanted is not None:
+        return outcomes.solvers.index(wanted)
+    return solvers[int(np.argmax(outcomes.ran[:, solvers].sum(axis=(0, 2))))] if solvers else 0
 
-    def leaders(shares: np.ndarray) -> list[str]:
-        return [labels[s] for s in np.flatnonzero(shares == shares.max())]
 
-    def shares_text(shares: np.ndarray) -> str:
-        return ", ".join(f"{labels[s]} {shares[s]:.0%}" for s in np.argsort(-shares, kind="stable"))
-
-    wins = (performance_ratios(cost) == 1).sum(axis=0)  # [solver, repeat]
-    fastest = wins.sum(axis=1) / cost[:, 0].size
-    sentences = [
-        f"Reached the accuracy {ACCURACY}, on {problems} that all ran: {shares_text(solved)}.",
-        f"Got there in the fewest evaluations, ties included: {shares_text(fastest)}.",
+def _level_section(
+    accuracy: Accuracy, level: Level, number: int, baseline: str | None
+) -> tuple[Section, str]:
+    outcomes, members, prefix = accuracy.outcomes, level.members, level.prefix
+    standing, base = Standing(accuracy, members), _baseline(outcomes, members.solvers, baseline)
+    sheets = accuracy_sheets(outcomes, accuracy, members.solvers, prefix, members.problems)
+    tables = [
+        standing.table(base, prefix),
+        ratios_table(accuracy, members.problems, members.solvers, base, prefix),
     ]
-    first = leaders(fastest)
-    if not solved.any():
-        headline = f"No solver reached the accuracy {ACCURACY}"
-    elif len(first) > 1:
-        headline = f"{listed(first)} need the fewest evaluations equally often"
-    else:
-        headline = f"{first[0]} most often needs the fewest evaluations"
-        if first[0] not in leaders(solved):
-            headline += f", but solves fewer problems than {listed(leaders(solved))}"
-        if outcomes.repeats > 1:
-            leads = np.sum(np.sum(wins >= wins[fastest.argmax()], axis=0) == 1)
-            sentences.append(f"{first[0]} leads in {leads} of the {outcomes.repeats} repeats.")
-    if outcomes.repeats == 1:
-        sentences.append("Counts move with rounding, and one repeat cannot show by how much.")
-    if others := sum(len(group.problems) for group in groups[1:]):
-        sentences.append(f"Not counted here: {counted(others, 'problem')} that only some ran.")
-    return headline, sentences
+    titled = [replace(table, title=f"{table.title}, at {level.label}") for table in tables if table]
+    claim = headline.headline(standing)
+    section = Section(
+        anchor=f"level-{number}",
+        title=level.label,
+        text=" ".join([f"{claim}.", *headline.sentences(standing)]),
+        sheets=[replace(sheet, caption=f"At {level.label}. {sheet.caption}") for sheet in sheets],
+        tables=titled[:1],
+        folded=titled[1:],
+    )
+    return section, claim
+
+
+def _curves(sections: list[Section]) -> pd.DataFrame:
+    """Every step of every profile that is drawn."""
+    sheets = (s for section in sections for s in section.sheets if isinstance(s, Sheet))
+    header = ["figure", "panel", "solver", "x", "share"]
+    return pd.DataFrame([(s.name, *step) for s in sheets for step in s.steps()], columns=header)

@@ -3,64 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from trbbench.report.escape import one_line, without_paths
+from trbbench.report.goals import TOLERANCES, Goal, goals_for
+from trbbench.report.selection import Selection
+from trbbench.report.traces import Contest, Trace
 from trbbench.store.status import Status
+from trbbench.store.study import Study
 
-if TYPE_CHECKING:
-    from trbbench.store.study import Study
-
-TOLERANCES = (1e-3, 1e-5, 1e-7)
 FAILED = [status.value for status in Status if status.failed]
-
-
-@dataclass(frozen=True)
-class Trace:
-    """The evaluations (counted from 1) at which a run improved, and the values there."""
-
-    index: np.ndarray
-    value: np.ndarray
-    length: int
-
-    @classmethod
-    def of(cls, history: np.ndarray) -> Trace:
-        best = np.minimum.accumulate(np.where(np.isfinite(history), history, np.inf))
-        improved = np.flatnonzero(best < np.concatenate([[np.inf], best[:-1]]))
-        return cls(improved + 1, best[improved], len(history))
-
-    @property
-    def least(self) -> float:
-        return float(self.value[-1]) if len(self.value) else np.inf
-
-    def first_hits(self, targets: np.ndarray) -> np.ndarray:
-        """The first evaluation at or under each target; infinity if there is none."""
-        return np.append(self.index, np.inf)[np.searchsorted(-self.value, -targets)]
-
-
-@dataclass(frozen=True)
-class Contest:
-    """The runs of all solvers on one repeat of one problem, keyed by the solver's position."""
-
-    problem: int
-    repeat: int
-    f0: float
-    f_star: float  # NaN if unknown
-    traces: dict[int, Trace]
-
-    def f_low(self, solvers: Iterable[int]) -> float:
-        """The least value known from the problem's f*, its start and these solvers."""
-        found = [self.traces[solver].least for solver in solvers if solver in self.traces]
-        return float(np.fmin.reduce([self.f_star, self.f0, *found]))
-
-    def targets(self, f_low: float) -> np.ndarray:
-        """Moré and Wild's test: all but a share τ of the possible reduction."""
-        return np.array([f_low + tau * (self.f0 - f_low) for tau in TOLERANCES])
 
 
 # Gives the values of f that count as solving a contest, or None if it has none.
@@ -74,11 +29,15 @@ def accuracy_among(solvers: list[int]) -> TargetRule:
 class Outcomes:
     """How each run ended. A skipped or absent run is NaN in every numeric array."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study | Selection, tolerances: Sequence[float] = ()) -> None:
         runs = study.runs
-        self.study = study
+        self.study = Selection.of(study) if isinstance(study, Study) else study
+        self.goals, self.main_goal = goals_for(study.problems, tolerances)
+        if study.settings.get("kind") == "tables":
+            self.goals, self.main_goal = [*map(Goal, TOLERANCES)], 1
         self.problems = study.problems
         self.ids: list[str] = list(self.problems["problem"])
+        self.names = [without_paths(problem) for problem in self.ids]
         self.n = self.problems["n"].to_numpy(int)
         self.solvers: list[str] = list(dict.fromkeys(runs["solver"]))
         self.labels = _labels(self.solvers)
@@ -94,6 +53,9 @@ class Outcomes:
         self.ran = ~np.isin(self.status, ["", Status.SKIPPED.value])
         self.failed = np.isin(self.status, FAILED)
         self.nfev, self.f, self.f0 = map(self.column, ["nfev", "f", "f0"])
+        self.answered = np.zeros(self.shape, dtype=bool)
+        self.answered[self._places] = runs["judged"] == "answer"
+        self.f_at_x = self.column("f_at_x")
 
     def column(self, name: str) -> np.ndarray:
         values = np.full(self.shape, np.nan)
@@ -109,14 +71,17 @@ class Outcomes:
         """Read the histories, holding those of one contest at a time."""
         f_stars = self.problems["f_star"].to_numpy(float)
         for p, k in np.argwhere(self.ran.any(axis=1)).tolist():
-            traces = {
-                s: Trace.of(self.study.history(self.ids[p], self.solvers[s], k))
-                for s in np.flatnonzero(self.ran[p, :, k]).tolist()
-            }
+            traces = {s: self._trace(p, s, k) for s in np.flatnonzero(self.ran[p, :, k]).tolist()}
             starts = [f0 for f0 in self.f0[p, :, k] if np.isfinite(f0)]
             # Where f fails at the start, the worst first value of any solver stands in for it.
             starts = starts or [trace.value[0] for trace in traces.values() if len(trace.value)]
             yield Contest(p, k, float(max(starts, default=np.inf)), f_stars[p], traces)
+
+    def _trace(self, p: int, s: int, k: int) -> Trace:
+        run = self.ids[p], self.solvers[s], k
+        if self.answered[p, s, k]:
+            return Trace.kept(self.study.curve(*run), self.f_at_x[p, s, k])
+        return Trace.of(self.study.history(*run))
 
 
 class Hits:

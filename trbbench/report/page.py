@@ -9,7 +9,9 @@ from typing import Any
 
 import jinja2
 
+from trbbench.report.caveats import remarks
 from trbbench.report.contents import Contents
+from trbbench.report.convergence_figures import MOST_FIGURES, PANELS
 from trbbench.report.drawing import PAGE_ONLY
 from trbbench.report.escape import printable, without_paths
 from trbbench.report.outcomes import FAILED, Outcomes
@@ -74,7 +76,10 @@ def render(
         caveats=caveats,
         size=" · ".join(counted(*size) for size in sizes),
         embedded=embedded,
-        names=[without_paths(name) for name in outcomes.ids],
+        names=outcomes.names,
+        panels=PANELS,
+        most_figures=MOST_FIGURES,
+        remarks=remarks(outcomes),
         solvers=list(zip(outcomes.labels, styles(outcomes.labels), strict=True)),
         failures=list(_incidents(outcomes, FAILED)),
         skips=list(_incidents(outcomes, [Status.SKIPPED.value])),

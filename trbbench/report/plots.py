@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -64,6 +64,16 @@ class Sheet:
             else:
                 axes.set_ylabel("share of problems")
         return figure
+
+    def steps(self) -> Iterator[tuple[str, str, float, float]]:
+        """The panel, solver, x and height of each step of the mean lines; x before any log2."""
+        for panel in self.panels:
+            for solver, label in enumerate(self.labels):
+                values = panel.values[:, solver]
+                x, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+                shares = np.cumsum(counts) / max(values.size, 1)
+                for step in [*zip(x.tolist(), shares.tolist(), strict=True)] or [(1.0, 0.0)]:
+                    yield panel.title, label, *step
 
     def _scaled(self, values: np.ndarray) -> np.ndarray:
         return np.log2(values) if self.log2 else values

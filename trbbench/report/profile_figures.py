@@ -6,18 +6,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from trbbench.report.outcomes import TOLERANCES, Hits, Outcomes
+from trbbench.report.outcomes import Hits, Outcomes
 from trbbench.report.plots import Panel, Sheet
 from trbbench.report.profiles import Cohort, cohorts, performance_ratios, simplex_gradients
 from trbbench.report.style import styles
 
 MOST_COHORTS = 6
+MOST_BANDS = 6
 RATIO_LABELS = {False: "evaluations / fewest", True: "log₂(evaluations / fewest)"}
 ACCURACY_TEXT = (
-    "Counting evaluations at termination rewards a solver that stops early at a poor point. Here a "
-    "problem is solved at the first evaluation that leaves at most a share τ of the possible "
-    "reduction, from f at the start to the least value known. Unsolved problems stay in the "
-    "denominator. Problems are grouped by the solvers that ran them, so a skipped run is no loss."
+    "A run solves a problem to the accuracy τ if its answer leaves at most a share τ of the "
+    "possible reduction, from f at the start to the least value known. Its cost is the evaluation "
+    "from which the point that looked best to it stayed that good. A performance profile compares "
+    "the cost with the least of any solver, and a data profile with the number of variables n. "
+    "Unsolved problems stay in the denominator. Problems are grouped by the solvers that ran them, "
+    "so a skipped run is no loss."
 )
 
 
@@ -29,56 +32,66 @@ def listed(words: list[str]) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
-def tolerance_text(tau: float) -> str:
-    return f"1e{np.log10(tau):.0f}"
+def some(words: list[str], most: int = 4) -> str:
+    """A list that is cut short if it is long."""
+    rest = len(words) - most + 1
+    return listed(words if len(words) <= most else [*words[: most - 1], f"{rest} more"])
 
 
-def bands_text(repeats: int) -> str:
-    if repeats == 1:
-        return ""
-    return f" Lines are means over {repeats} repeats, and bands run from the least to the most."
+def bands_text(repeats: int, bands: bool = True) -> str:
+    spread = ", and bands run from the least to the most" * bands
+    return f" Lines are means over {repeats} repeats{spread}." if repeats > 1 else ""
 
 
-def _groups(outcomes: Outcomes, solvers: list[int]) -> Iterator[tuple[Cohort, str, str, dict]]:
+def _groups(
+    outcomes: Outcomes, solvers: list[int], problems: list[int] | None = None
+) -> Iterator[tuple[Cohort, str, str, dict]]:
     """Each cohort, its file name's ending, its caption's ending, and its legend."""
-    found = cohorts(outcomes.nfev[:, solvers])
+    problems = list(range(len(outcomes.ids))) if problems is None else problems
+    found = cohorts(Cohort(problems, solvers).select(outcomes.nfev))
     every_style = styles(outcomes.labels)
     for number, part in enumerate(found[:MOST_COHORTS], start=1):
-        cohort = Cohort(part.problems, [solvers[s] for s in part.solvers])
+        cohort = Cohort([problems[p] for p in part.problems], [solvers[s] for s in part.solvers])
         labels = [outcomes.labels[s] for s in cohort.solvers]
         text = f" on {counted(len(cohort.problems), 'problem')}, run by {listed(labels)}."
-        text += bands_text(outcomes.repeats)
+        # Many bands hide each other, and those of a few problems fill the panel.
+        bands = len(labels) <= MOST_BANDS and len(cohort.problems) >= 5
+        text += bands_text(outcomes.repeats, bands)
         if number == MOST_COHORTS < len(found):
             text += f" Not plotted: {counted(len(found) - number, 'further group')} of problems."
-        legend = {"labels": labels, "styles": [every_style[s] for s in cohort.solvers]}
-        yield cohort, f"-{number}" * (number > 1), text, legend
+        legend: dict = {"labels": labels, "styles": [every_style[s] for s in cohort.solvers]}
+        yield cohort, f"-{number}" * (number > 1), text, legend | {"bands": bands}
 
 
-def _panels(values: list[np.ndarray]) -> list[Panel]:
+def _panels(outcomes: Outcomes, values: list[np.ndarray]) -> list[Panel]:
     return [
-        Panel(f"τ = {tolerance_text(tau)}, {counted(len(part), 'problem')}", part)
-        for tau, part in zip(TOLERANCES, values, strict=True)
+        Panel(f"{goal.label}, {counted(len(part), 'problem')}", part)
+        for goal, part in zip(outcomes.goals, values, strict=True)
     ]
 
 
 def accuracy_sheets(
-    outcomes: Outcomes, hits: Hits, solvers: list[int], prefix: str = ""
+    outcomes: Outcomes,
+    hits: Hits,
+    solvers: list[int],
+    prefix: str = "",
+    problems: list[int] | None = None,
 ) -> list[Sheet]:
     sheets = []
-    for cohort, ending, text, legend in _groups(outcomes, solvers):
+    for cohort, ending, text, legend in _groups(outcomes, solvers, problems):
         costs, n = cohort.select(hits.cost), outcomes.n[cohort.problems]
         sheets += [
             Sheet(
                 f"{prefix}performance{ending}",
                 f"Performance profiles by accuracy{text}",
-                _panels([performance_ratios(cost) for cost in costs]),
+                _panels(outcomes, [performance_ratios(cost) for cost in costs]),
                 x_label=RATIO_LABELS[True],
                 **legend,
             ),
             Sheet(
                 f"{prefix}data{ending}",
                 f"Data profiles{text}",
-                _panels([simplex_gradients(cost, n) for cost in costs]),
+                _panels(outcomes, [simplex_gradients(cost, n) for cost in costs]),
                 x_label="log₂(evaluations / (n + 1))",
                 **legend,
             ),
@@ -92,7 +105,7 @@ def termination_sheets(outcomes: Outcomes, solvers: list[int]) -> list[Sheet]:
         Sheet(
             f"termination{ending}",
             f"Performance profile by evaluations at termination{text} A run that failed or spent "
-            "its budget is unsolved.",
+            "its budget is unsolved. This rewards stopping early, however poor the answer.",
             [Panel("at termination", performance_ratios(cohort.select(cost)))],
             x_label=RATIO_LABELS[True],
             **legend,

@@ -77,6 +77,14 @@ def estimate_sum(values: np.ndarray, *, one_run: bool) -> Estimate:
     return Estimate(total, total + float(min(below, -floor)), total + float(max(above, floor)))
 
 
+def estimate_mean(values: np.ndarray) -> Estimate:
+    """The mean of independent values, with Student's 95% interval if there are several."""
+    if len(values) < 2:
+        return Estimate(*values.tolist())
+    mean, error = float(values.mean()), values.std(ddof=1) / math.sqrt(len(values))
+    return Estimate(mean, mean, mean).widened(stdtrit(len(values) - 1, (1 + LEVEL) / 2) * error)
+
+
 def geometric_mean(logs: np.ndarray) -> Estimate:
     """The geometric mean of ratios given as `logs[row, repeat]`; incomplete rows are left out."""
     logs = logs[np.isfinite(logs).all(axis=1)]

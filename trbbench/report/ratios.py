@@ -1,0 +1,97 @@
+"""Each solver's evaluations over a baseline's, on the runs in which both reached a goal."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from trbbench.report.accuracy import Accuracy
+from trbbench.report.table import Column, Table
+from trbbench.report.uncertainty import Estimate, estimate_mean
+
+NOTE = (
+    "The ratio is a geometric mean over the problems on which both solvers got there in the same "
+    "repeat; under 1, the solver needs fewer evaluations than the baseline. The brackets are a 95% "
+    "Student interval over those problems, or over the repeats if there is one problem. It says "
+    "nothing of the runs that either missed."
+)
+
+
+def _logs(cost: np.ndarray, solver: int, baseline: int) -> np.ndarray:
+    """As [problem, repeat]; NaN unless both reached the goal."""
+    ours, theirs = cost[:, solver], cost[:, baseline]
+    both = np.isfinite(ours) & np.isfinite(theirs)
+    return np.log(np.divide(ours, theirs, out=np.full(ours.shape, np.nan), where=both))
+
+
+def _by_problem(logs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The problems that have a ratio, their numbers of repeats, and their means."""
+    counts = np.isfinite(logs).sum(axis=1)
+    rows = np.flatnonzero(counts)
+    return rows, counts[rows], np.nansum(logs[rows], axis=1) / counts[rows]
+
+
+def ratio_fields(cost: np.ndarray, solver: int, baseline: int) -> dict[str, Any]:
+    """The mean ratio, its interval and its support, from `cost[problem, solver, repeat]`."""
+    logs = _logs(cost, solver, baseline)
+    rows, _, means = _by_problem(logs)
+    mean = estimate_mean(means if len(rows) > 1 else logs[np.isfinite(logs)]).map(math.exp)
+    if solver == baseline:
+        mean = Estimate(mean.value)
+    interval = {"ratio_low": mean.low, "ratio_high": mean.high}
+    return {"ratio": mean.value, **interval, "problems": len(rows)}
+
+
+def _pairs(accuracy: Accuracy, solvers: Sequence[int], baseline: int) -> Iterator[tuple]:
+    outcomes = accuracy.outcomes
+    for solver in solvers:
+        if solver != baseline and outcomes.ran[:, solver].any():
+            for goal, cost in zip(outcomes.goals, accuracy.cost, strict=True):
+                names = {"solver": outcomes.labels[solver], "baseline": outcomes.labels[baseline]}
+                yield solver, cost, names | {"tau": goal.key}
+
+
+def ratios_table(
+    accuracy: Accuracy, problems: list[int], solvers: list[int], baseline: int, prefix: str = ""
+) -> Table | None:
+    records = []
+    for solver, cost, names in _pairs(accuracy, solvers, baseline):
+        ours, theirs = cost[problems, solver], cost[problems, baseline]
+        counts = {
+            "both": np.isfinite(ours) & np.isfinite(theirs),
+            "solver_only": np.isfinite(ours) & np.isinf(theirs),
+            "baseline_only": np.isinf(ours) & np.isfinite(theirs),
+            "neither": np.isinf(ours) & np.isinf(theirs),
+        }
+        fields = ratio_fields(cost[problems], solver, baseline)
+        records.append(names | fields | {key: int(runs.sum()) for key, runs in counts.items()})
+    if not records:
+        return None
+    reached = "runs that got there"
+    columns = [
+        *(Column.text("solver"), Column.text("tau", "accuracy")),
+        *(Column.estimate("ratio", "ratio [95%]"), Column.numeric("problems")),
+        Column.numeric("both", group=reached),
+        Column.numeric("solver_only", "solver only", group=reached),
+        Column.numeric("baseline_only", "baseline only", group=reached),
+        Column.numeric("neither", group=reached),
+    ]
+    title = f"Evaluations over those of the baseline, {accuracy.outcomes.labels[baseline]}"
+    notes = [f"{NOTE} tables/ratios-by-problem.csv names the problems."]
+    return Table(f"{prefix}ratios", title, pd.DataFrame(records), columns, notes, naming=2)
+
+
+def ratios_by_problem(accuracy: Accuracy, baseline: int) -> pd.DataFrame:
+    """The problems that each mean rests on, with the ratio on each."""
+    outcomes = accuracy.outcomes
+    records = [
+        (*names.values(), outcomes.names[p], repeats, math.exp(mean))
+        for solver, cost, names in _pairs(accuracy, range(len(outcomes.solvers)), baseline)
+        for p, repeats, mean in zip(*_by_problem(_logs(cost, solver, baseline)), strict=True)
+    ]
+    header = ["solver", "baseline", "tau", "problem", "repeats", "ratio"]
+    return pd.DataFrame(records, columns=header)

@@ -1,0 +1,101 @@
+"""The ranking of solvers on the problems that all of them ran."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from trbbench.report.accuracy import Accuracy
+from trbbench.report.goals import CERTIFIED_TEXT
+from trbbench.report.profile_figures import counted
+from trbbench.report.profiles import Cohort, cohorts, performance_ratios
+from trbbench.report.ratios import NOTE, ratio_fields
+from trbbench.report.table import Column, Record, Table, number
+
+
+class Standing:
+    """Arrays here are indexed by position in `problems` and `solvers`, and by repeat."""
+
+    def __init__(self, accuracy: Accuracy, within: Cohort) -> None:
+        """Rank the largest group of the solvers of `within` that have problems in common."""
+        self.accuracy, self.outcomes = accuracy, accuracy.outcomes
+        nfev = within.select(self.outcomes.nfev)
+        self.entrants = int(np.sum(~np.isnan(nfev).all(axis=(0, 2))))
+        self.attempted = int(np.sum(~np.isnan(nfev).all(axis=(1, 2))))
+        first = next(iter(cohorts(nfev)), Cohort([], []))
+        common = [within.problems[p] for p in first.problems]
+        self.common = len(common)
+        # Values that do not repeat rank solvers by luck, so they count only if nothing else does.
+        varying = self.outcomes.problems["unrepeatable"].to_numpy(bool)
+        self.trusted = not varying[common].all()
+        self.problems = [p for p in common if not varying[p]] or common
+        self.solvers = [within.solvers[s] for s in first.solvers]
+        self.labels = [self.outcomes.labels[s] for s in self.solvers]
+        self.inexact = bool(self.outcomes.problems["inexact"].iloc[self.problems].any())
+
+        cohort = Cohort(self.problems, self.solvers)
+        self.costs, self.left = cohort.select(accuracy.cost), cohort.select(accuracy.left)
+        self.runs = len(self.problems) * self.outcomes.repeats  # of each solver
+        self.solved = np.isfinite(self.costs).sum(axis=(1, 3)) / max(self.runs, 1)  # [goal, solver]
+        self.place = self._deciding_goal()
+        self.goal, self.cost = self.outcomes.goals[self.place], self.costs[self.place]
+        self.wins = performance_ratios(self.cost) == 1
+        self.fastest = self.wins.sum(axis=(0, 2)) / max(self.runs, 1)
+
+    def _deciding_goal(self) -> int:
+        """Noise puts a floor under f: take a looser goal while nobody solves half of the runs."""
+        place = self.outcomes.main_goal
+        best = self.solved.max(axis=1, initial=0)
+        while self.inexact and place > 0 and best[place] < 0.5:
+            place -= 1
+        return place
+
+    @property
+    def median_left(self) -> np.ndarray:
+        return np.quantile(self.left, 0.5, axis=(0, 2), method="higher")
+
+    @property
+    def order(self) -> list[int]:
+        """By the share solved, then by the share of fewest evaluations, then by the answers."""
+        return np.lexsort([self.median_left, -self.fastest, -self.solved[self.place]]).tolist()
+
+    def table(self, baseline: int, prefix: str = "") -> Table | None:
+        if len(self.solvers) < 2:
+            return None
+        goals, cost = self.outcomes.goals, self.accuracy.cost[self.place][self.problems]
+        solved = {f"solved_{g.key}": 100 * s for g, s in zip(goals, self.solved, strict=True)}
+        data = pd.DataFrame({"solver": self.labels, **solved, "fastest": 100 * self.fastest})
+        data["left"] = self.median_left
+        data = data.join(pd.DataFrame([ratio_fields(cost, s, baseline) for s in self.solvers]))
+        columns = [
+            Column.text("solver"),
+            *(_percent(data, f"solved_{goal.key}", goal.key, "% solved") for goal in goals),
+            _percent(data, "fastest", "% fastest"),
+            Column.numeric("left", "left", ".0e"),
+            Column.estimate("ratio", "ratio [95%]"),
+            Column.numeric("problems"),
+        ]
+        notes = [
+            f"Ranked by the runs that reached {self.goal.phrase}, then by how often a solver got "
+            "there in the fewest evaluations (fastest; ties count). The accuracy τ, and left, are "
+            "shares of the possible reduction of f that an answer leaves; left is the median. "
+            + (CERTIFIED_TEXT if goals[-1].tau is None else ""),
+            f"The baseline is {self.outcomes.labels[baseline]}. {NOTE}",
+        ]
+        title = f"The standing on {counted(len(self.problems), 'problem')}"
+        ranked = data.iloc[self.order].reset_index(drop=True)
+        return Table(f"{prefix}standing", title, ranked, columns, [*map(str.strip, notes)])
+
+
+def _percent(data: pd.DataFrame, key: str, label: str, group: str = "") -> Column:
+    best = data[key].max()
+
+    def show(row: Record) -> str:
+        return percent(row[key] / 100).removesuffix("%")
+
+    return Column(label, show, group, strong=lambda row: row[key] == best > data[key].min())
+
+
+def percent(share: float) -> str:
+    """Whole percents, but never 0% for some or 100% for not all."""
+    return number(100 * share, ".0f" if share in (0, 1) or 0.005 < share < 0.995 else ".2f") + "%"
