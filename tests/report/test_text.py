@@ -1,13 +1,17 @@
 """Users' names stay text in CSV, Markdown, LaTeX and plots."""
 
 import csv
+import re
 import shutil
 import subprocess
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 from trbbench.report import escape
+from trbbench.report.folder import write_atomically
+from trbbench.report.table import Column, Table
 
 
 def pdf_text(path):
@@ -87,3 +91,25 @@ def test_the_papers_tables_fit_a_page(paper_report, tmp_path):
     assert "Overfull" not in log
     assert "too large" not in log
     assert "29611" in pdf_text(tmp_path / "all.pdf")
+
+
+def test_a_table_in_parts_has_one_number_and_the_type_of_its_notes(tmp_path):
+    data = pd.DataFrame({"name": "σ 中"} | {f"column{i}": range(60) for i in range(25)})
+    columns = [Column.text("name"), *map(Column.numeric, data.columns[1:])]
+    files = Table("big", "Big", data, columns, ["Note"]).files()
+    files |= Table("small", "Small", data[:1], columns[:2]).files()
+    for name, content in files.items():
+        write_atomically(tmp_path / name, content)
+    report = SimpleNamespace(html=tmp_path / "report.html")
+    compile_tables(report, tmp_path, "\\usepackage{graphicx}")
+    drawn = pdf_text(tmp_path / "all.pdf")
+    assert re.findall(r"Table (\d): (\w+)", drawn) == [("1", "Big")] * 4 + [("2", "Small")]
+    assert drawn.count("σ") == 2 * 60 + 1 and "U+4E2D" in drawn
+    labels = re.findall(r"newlabel\{(.*?)\}\{\{(\d)", (tmp_path / "all.aux").read_text())
+    assert labels == [("tab:big", "1"), ("tab:small", "2")]
+    boxes = subprocess.check_output(["pdftotext", "-bbox", tmp_path / "all.pdf", "-"], text=True)
+    heights = {
+        word: float(high) - float(low)
+        for low, high, word in re.findall(r'yMin="(.*?)".*yMax="(.*?)">(Note|column24)<', boxes)
+    }
+    assert heights["column24"] == pytest.approx(heights["Note"], rel=0.01)

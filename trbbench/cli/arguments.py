@@ -93,6 +93,13 @@ def shared_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.option("--config", metavar="FILE", help="An experiment file. Flags override its keys.")
 @click.option("--out", metavar="DIR", help="Default: out/<name of the suite or file>.")
 @click.option("--maxfev", type=POSITIVE, metavar="N", help="Replace every problem's budget.")
+@click.option(
+    "--own-defaults/--shared-setup",
+    "own_defaults",
+    default=None,
+    help="Let each solver use its own radius and scaling, or give all the problem's. "
+    "Default: shared, unless the suite says otherwise, as nist does.",
+)
 @shared_options
 @click.pass_context
 def run(ctx: click.Context, **given: Any) -> int:

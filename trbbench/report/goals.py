@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 TOLERANCES = (1e-3, 1e-5, 1e-7)
 COARSE = 1e-1  # added for inexact values, which seldom allow the others
+CERTIFIED_SUITES = ("nist/",)
 AGREEMENT = 1e-3
 AGREEMENT_AT_ZERO = 1e-12
 CERTIFIED_TEXT = (
@@ -51,6 +52,10 @@ class Goal:
         return f_star + AGREEMENT * min(abs(f_star), reduction)
 
 
+def _is_certified(problem: str, f_star: float) -> bool:
+    return problem.startswith(CERTIFIED_SUITES) and not np.isnan(f_star)
+
+
 def goals_for(problems: pd.DataFrame, tolerances: Sequence[float] = ()) -> tuple[list[Goal], int]:
     """The goals of a comparison from loose to tight, and the place of the one that ranks."""
     if tolerances:
@@ -59,6 +64,6 @@ def goals_for(problems: pd.DataFrame, tolerances: Sequence[float] = ()) -> tuple
     goals = [Goal(tau) for tau in TOLERANCES]
     if (problems["inexact"] | problems["unrepeatable"]).any():
         return [Goal(COARSE), *goals], 2
-    if len(problems) and ((problems["certainty"] == "certified") & problems.f_star.notna()).all():
+    if len(problems) and all(map(_is_certified, problems["problem"], problems["f_star"])):
         return [*goals, Goal()], len(goals)
     return goals, 1

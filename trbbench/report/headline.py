@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import bdtr
 
-from trbbench.report.profile_figures import counted, listed
+from trbbench.report.profile_figures import counted, listed, some
+from trbbench.report.profiles import Cohort
 from trbbench.report.standing import Standing, percent
 from trbbench.report.uncertainty import LEVEL, estimate_sum
 
@@ -81,13 +82,21 @@ def _claim(standing: Standing) -> str:
     tied = [labels[s] for s in np.flatnonzero(standing.fastest == standing.fastest.max())]
     if len(tied) > 1:
         return f"{listed(tied)} need the fewest evaluations equally often"
-    return "No solver has a clear lead"
+    behind = _behind(standing)
+    rest = [labels[s] for s in standing.order if s not in behind]
+    return f"No clear lead among {listed(rest)}" if behind else "No solver has a clear lead"
+
+
+def _behind(standing: Standing) -> list[int]:
+    """The solvers that clearly reach the goal less often than the first in the standing."""
+    solved, (first, *others) = np.isfinite(standing.cost), standing.order
+    return [s for s in others if is_ahead(solved[:, first], solved[:, s])]
 
 
 def sentences(standing: Standing) -> list[str]:
     """The figures behind the headline, and what they leave out."""
     labels, outcomes, goal = standing.labels, standing.outcomes, standing.goal
-    if not labels:
+    if not labels or not standing.trusted:
         return []
 
     def ranked(shares: np.ndarray) -> str:
@@ -100,12 +109,23 @@ def sentences(standing: Standing) -> list[str]:
             f"{labels[0]} reached {goal.phrase} in {percent(solved[0])} of its runs on {problems}."
         ]
     else:
-        runs = f"{counted(standing.runs, 'run')} each on {problems}"
-        found = [f"Reached {goal.phrase}, in {runs}: {ranked(solved)}."]
+        repeats = f" in {outcomes.repeats} repeats" * (outcomes.repeats > 1)
+        found = [f"Reached {goal.phrase}, on {problems}{repeats}: {ranked(solved)}."]
+        if behind := [labels[s] for s in _behind(standing)]:
+            found[0] += f" {labels[standing.order[0]]} is clearly ahead of {some(behind, 8)}."
         if solved.any():
             found.append(
                 f"Got there in the fewest evaluations, ties included: {ranked(standing.fastest)}."
             )
+    missed = ~np.isfinite(standing.cost).any(axis=(1, 2))
+    if missed.any() and not missed.all():
+        names = [outcomes.names[standing.problems[p]] for p in np.flatnonzero(missed)]
+        found.append(f"No solver got there on {counted(len(names), 'problem')}: {some(names)}.")
+    if goal.tau is None:
+        claimed = Cohort(standing.problems, standing.solvers).select(outcomes.status) == "converged"
+        short = (claimed & np.isinf(standing.cost)).sum(axis=(0, 2))
+        counts = ", ".join(f"{labels[s]} {short[s]}" for s in standing.order)
+        found.append(f"Runs that reported convergence short of it: {counts}.")
     if standing.place != outcomes.main_goal:
         usual = outcomes.goals[outcomes.main_goal].label
         found.append(f"With these inexact values, no solver reached {usual} in half of its runs.")

@@ -72,7 +72,7 @@ def _variants(outcomes: Outcomes) -> str:
     own_noise = (problems["variants"] == "") & (problems["inexact"] | problems["unrepeatable"])
     texts = problems["variants"].mask(own_noise, "the objective's own noise")
     if (texts == "").all():
-        return "none: solvers see the true values"
+        return "none; solvers see the true values"
     counts = texts.replace("", "none").value_counts(sort=False)
     if len(counts) == 1:
         return str(counts.index[0])

@@ -60,7 +60,7 @@ class Standing:
         return np.lexsort([self.median_left, -self.fastest, -self.solved[self.place]]).tolist()
 
     def table(self, baseline: int, prefix: str = "") -> Table | None:
-        if len(self.solvers) < 2:
+        if len(self.solvers) < 2 or not self.trusted:
             return None
         goals, cost = self.outcomes.goals, self.accuracy.cost[self.place][self.problems]
         solved = {f"solved_{g.key}": 100 * s for g, s in zip(goals, self.solved, strict=True)}
@@ -71,18 +71,23 @@ class Standing:
             Column.text("solver"),
             *(_percent(data, f"solved_{goal.key}", goal.key, "% solved") for goal in goals),
             _percent(data, "fastest", "% fastest"),
-            Column.numeric("left", "left", ".0e"),
-            Column.estimate("ratio", "ratio [95%]"),
-            Column.numeric("problems"),
+            Column(
+                "reduction left", lambda row: number(row["left"], ".0e") if row["left"] else "0"
+            ),
+            Column.estimate("ratio", "evaluations / baseline"),
+            Column.numeric("problems", "on problems"),
         ]
         notes = [
             f"Ranked by the runs that reached {self.goal.phrase}, then by how often a solver got "
-            "there in the fewest evaluations (fastest; ties count). The accuracy τ, and left, are "
-            "shares of the possible reduction of f that an answer leaves; left is the median. "
+            "there in the fewest evaluations (fastest; ties count). An answer solves a problem "
+            "to the accuracy τ, which heads each column, if it leaves at most that share of the "
+            "possible reduction of f. Reduction left is the median of that share. "
             + (CERTIFIED_TEXT if goals[-1].tau is None else ""),
             f"The baseline is {self.outcomes.labels[baseline]}. {NOTE}",
         ]
         title = f"The standing on {counted(len(self.problems), 'problem')}"
+        if len(self.problems) < self.attempted:
+            title = f"The standing on only {len(self.problems)} of the {self.attempted} problems"
         ranked = data.iloc[self.order].reset_index(drop=True)
         return Table(f"{prefix}standing", title, ranked, columns, [*map(str.strip, notes)])
 
