@@ -1,11 +1,11 @@
-"""A solver takes a problem and options. The harness counts its calls and enforces the budget."""
+"""A solver takes a problem and options, and returns its answer. The harness enforces the budget."""
 
 import numpy as np
 
 from trbbench import Problem
 
 
-def compass(problem: Problem, shrink: float = 0.5) -> None:
+def compass(problem: Problem, shrink: float = 0.5) -> np.ndarray:
     """Step along each axis, and shorten the step when none helps."""
     x, step = problem.x0, problem.rho_beg
     f = problem.fun(x)
@@ -18,3 +18,4 @@ def compass(problem: Problem, shrink: float = 0.5) -> None:
                 x, f, improved = trial, value, True
         if not improved:
             step *= shrink
+    return x

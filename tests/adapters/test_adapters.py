@@ -43,15 +43,20 @@ def test_every_solver_starts_at_x0_keeps_to_the_bounds_and_to_the_budget(lab):
             { name = "boxed", lower = [0, -inf, -1], upper = [2, 0.5, inf] },
             { name = "fixed", lower = [0, -1, -1], upper = [0, 2, 2] },
             { name = "line", n = 1 },
+            { name = "segment", n = 1, lower = 0, upper = 2 },
             { name = "brief", maxfev = 2 },
         ]
         """,
     )
-    least = {"free": 0, "boxed": 0.25, "fixed": 1, "line": 0}
+    least = {"free": 0, "boxed": 0.25, "fixed": 1, "line": 0, "segment": 0}
     runs, study = lab.run(INSTALLED), read_study(lab.out)
     for run in runs.itertuples():
         name = run.problem.removeprefix("bowls/").partition("-")[0]
-        if name in ("boxed", "fixed") and run.solver in ("newuoa", "uobyqa", "nlopt-newuoa"):
+        if name in ("boxed", "fixed", "segment") and run.solver in (
+            "newuoa",
+            "uobyqa",
+            "nlopt-newuoa",
+        ):
             assert run.status == "skipped" and "no bounds" in run.message
         elif name == "line" and run.solver in ("uobyqa", "nlopt-newuoa"):
             assert run.status == "skipped" and "only n from 2" in run.message
@@ -60,14 +65,15 @@ def test_every_solver_starts_at_x0_keeps_to_the_bounds_and_to_the_budget(lab):
         else:
             assert run.status in ("converged", "stalled") and run.outside == 0, run
             assert run.f == pytest.approx(least[name], abs=1e-8), run
+            assert run.f_at_x == pytest.approx(least[name], abs=1e-8), run
             assert study.history(run.problem, run.solver, 0)[0] == run.n, run
 
 
 def test_an_objective_that_raises_is_an_error_under_every_solver(lab):
-    lab.write("objectives.py", "def bowl(x):\n if x.any(): raise KeyError('boom')\n return 1.0")
+    lab.write("objectives.py", "def bowl(x):\n if x.any(): raise TypeError('boom')\n return 1.0")
     for run in lab.run(INSTALLED).itertuples():
         assert (run.status, run.nfev, run.f) == ("error", 2, 1.0), run
-        assert "boom" in run.traceback, run
+        assert "boom" in run.traceback and run.message == "TypeError: boom", run
 
 
 @needs_pdfo

@@ -6,6 +6,7 @@ from click.testing import CliRunner
 
 from trbbench.adapters.builtin import BUILTIN
 from trbbench.cli import main
+from trbbench.experiment.keys import listed
 from trbbench.experiment.paper import paper_experiment
 from trbbench.runner import execute
 
@@ -108,6 +109,32 @@ def test_list(what, expected):
     assert status == 0 and expected in output
 
 
+def test_a_list_may_begin_with_a_file_and_may_name_several_suites(lab):
+    assert listed("mine.py:walk,trb") == ["mine.py:walk", "trb"]
+    status, output = invoke("list", "problems", "--suite", "table2,table4")
+    assert status == 0 and (output.count("table2/"), output.count("table4/")) == (36, 16)
+
+
+def test_without_posix_report_works_and_run_advises_wsl(lab):
+    lab.run("mine.py:walk")
+    script = """
+        import os, signal, sys, types
+        import matplotlib.pyplot, pandas, rich.console  # they know their platform themselves
+        for name in "SIGUSR1 SIGKILL SIGHUP SIGALRM SIGCHLD".split():
+            delattr(signal, name)
+        for name in "killpg pread pwrite lockf getpgrp memfd_create sched_getaffinity".split():
+            vars(os).pop(name, None)
+        sys.modules.update(fcntl=None, resource=None, termios=None)
+        from trbbench.cli import main
+        from trbbench.runner import execute
+        print("report gave", main(["report", "out"], standalone_mode=False))
+        execute.os = types.SimpleNamespace(name="nt")
+        main(["run", "--suite", "bowls.toml", "--solvers", "lbfgsb"])
+    """
+    output = lab.spawn(lab.write("windows.py", script)).communicate(timeout=120)[0]
+    assert "report gave 0" in output and "run it under WSL" in output, output
+
+
 def test_doctor_proves_what_works_and_catches_what_does_not(lab, monkeypatch):
     lab.write("site/idle_solver.py", "def solve(problem): problem.fun(problem.x0)")
     lab.write("site/idle-1.dist-info/METADATA", "Name: idle\nVersion: 1\n")
@@ -118,4 +145,7 @@ def test_doctor_proves_what_works_and_catches_what_does_not(lab, monkeypatch):
     status, output = lab.cli("doctor")
     states = dict(line.split()[:2] for line in output.splitlines() if len(line.split()) > 2)
     assert (status, states["idle"], states["trb"]) == (1, "broken", "ok")
-    assert {states[name] for name in [*BUILTIN, "pycutest", "s2mpj"]} <= {"ok", "missing"}, output
+    assert {states[name] for name in [*BUILTIN, "pycutest", "s2mpj", "bbob"]} <= {
+        "ok",
+        "missing",
+    }, output

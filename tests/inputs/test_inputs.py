@@ -19,6 +19,8 @@ def test_choose_forgives_spelling_and_suggests():
     assert choose("a", ["A", "a"], "key") == "a"
     with pytest.raises(InputError, match=r"unknown solver 'bobiqa'; did you mean 'bobyqa'\?"):
         choose("bobiqa", valid, "solver")
+    with pytest.raises(InputError, match=r"'constraints' \(valid"):
+        choose("constraints", ["certainty", "note"], "key")
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
@@ -39,8 +41,11 @@ def test_any_unicode_encoding_and_line_ending(tmp_path, encoding, newline):
         (b"n = " + b"9" * 5000, "not valid TOML"),
         (b"n = " + b"[" * 5000, "nested too deeply"),
         (b"#" * (MAX_FILE_BYTES + 1), "limit of 8 MiB"),
+        (b"n = 1\n" + b"a." * 30_000 + b"a = 1", "line 2 has a key of more than .* 16 parts"),
+        (b"n = [{ b = 1, " + b"'a' . \"a\"." * 9000, "16 parts"),
+        (b"".join(b"[t%d.a.a.a.a.a]\n" % i for i in range(30_000)), "limit of 100000 dots"),
     ],
-    ids=["code page", "syntax", "long number", "deep", "large"],
+    ids=["code page", "syntax", "long number", "deep", "large", "dots", "quoted", "many"],
 )
 def test_bad_files_are_named(tmp_path, content, message):
     (tmp_path / "a.toml").write_bytes(content)

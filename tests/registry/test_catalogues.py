@@ -56,6 +56,13 @@ def test_start_and_radius_fit_the_box(load, text, x0, rho_beg):
     assert (problem.x0.tolist(), problem.rho_beg) == (x0, rho_beg)
 
 
+def test_a_moved_start_is_remarked_on_and_own_defaults_leave_it(load, tmp_path):
+    (moved,) = load(ROW + "x0 = [3, 0.0001]\nlower = 0\nrho_beg = 0.5")
+    assert moved.remark == "start moved from 0.0001 to 0.5 in variable 2"
+    (kept,) = load_suite(tmp_path / "mine.toml", own_defaults=True)
+    assert (kept.x0.tolist(), kept.remark) == ([3, 0.0001], "")
+
+
 def test_defaults_table_params_and_start_function(load):
     defaults = '[defaults]\nmaxfev = 7\nx0 = "own.py:ramp"\n'
     first, second = load(f"{defaults}{ROW}n = 3\nparams = {{ centre = 1 }}\n{ROW}n = 2\nmaxfev = 9")

@@ -3,6 +3,7 @@
 import json
 import signal
 import socket
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -85,6 +86,14 @@ def test_a_time_limit_an_interrupt_and_a_lost_scheduler(lab, dask):
     scheduler.kill()
     output = command.communicate(timeout=120)[0]
     assert command.returncode == 2 and "cluster was lost" in output, output
+
+
+def test_each_loss_of_the_last_worker_is_told_once(monkeypatch, lab):
+    monkeypatch.setattr(cluster, "WATCH_SECONDS", 0)
+    counts, said = [0, 0, 2, 1, 0, 0, 1, 0], []
+    with cluster._watched(SimpleNamespace(nthreads=lambda: counts.pop(0)), said.append):
+        lab.wait_for(lambda: len(said) == 3 and not counts)
+    assert "no worker yet" in said[0] and said[1:] == [cluster.LAST_WORKER_LEFT] * 2
 
 
 def test_an_address_where_nobody_answers_is_bad_input(lab, monkeypatch):

@@ -1,5 +1,7 @@
 """What is answered from the store, and what becomes of a store that cannot be used."""
 
+import errno
+import os
 import shutil
 import sqlite3
 from contextlib import closing
@@ -10,6 +12,7 @@ import pytest
 from trbbench.experiment import solvers, versions
 from trbbench.experiment.lookup import find_solver
 from trbbench.runner.store import ProblemInfo, Run, StoreError, read_study, write_study
+from trbbench.store.database import lock_folder
 from trbbench.store.status import Status
 
 
@@ -108,6 +111,17 @@ def test_an_unusable_store_is_named_and_left_untouched(lab, harm, message):
         with pytest.raises(StoreError, match=rf"store\.sqlite .*{message}"):
             use()
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS])
+def test_a_file_system_without_locks_is_named(tmp_path, monkeypatch, number):
+    def refuse(*arguments):
+        raise OSError(number, os.strerror(number))
+
+    with lock_folder(tmp_path):  # so that SQLite finds it busy, as it does without locks
+        monkeypatch.setattr(os, "lockf", refuse)
+        with pytest.raises(StoreError, match="has no file locks"), lock_folder(tmp_path):
+            pass
 
 
 def test_a_damaged_history_is_noticed_and_made_again(lab):

@@ -10,6 +10,7 @@ import numpy as np
 
 from trbbench.adapters.protocol import Outcome
 from trbbench.adapters.shared import FreeVariables, given, radii
+from trbbench.inputs.values import differ
 from trbbench.store.status import Status
 
 with warnings.catch_warnings():
@@ -26,7 +27,11 @@ CONVERGED = {"tolx", "tolfun", "tolfunhist"}
 def cmaes(
     problem: Problem, rho_beg: float | None = None, rho_end: float | None = None, **options: Any
 ) -> Outcome:
-    """One run without restarts, after an evaluation of x0. Its answer is its last mean."""
+    """One run without restarts, after an evaluation of x0.
+
+    Its users take its best point, or under noise its last mean. So a last evaluation finds out
+    whether the best point's value repeats.
+    """
     free = FreeVariables(problem)
     problem.fun(problem.x0)
     if not free.x0.size:
@@ -45,15 +50,19 @@ def cmaes(
         warnings.simplefilter("ignore")
         search = CMAEvolutionStrategy(free.x0, first or RELATIVE_STEP, options)
         status, message = _iterate(search, free, problem.maxfev - 1)
-    return status, message, free.point(search.result.xfavorite) if search.countiter else None
+    result = search.result
+    if result.xbest is None:  # not one generation was completed
+        return status, message, None
+    noisy = differ(free.fun(result.xbest), result.fbest)
+    return status, message, free.point(result.xfavorite) if noisy else None
 
 
 def _iterate(search: CMAEvolutionStrategy, free: FreeVariables, left: int) -> tuple[Status, str]:
     while not (reasons := search.stop()):
         points = search.ask()
-        values = [free.fun(x) for x in points[:left]]
+        values = [free.fun(x) for x in points[: left - bool(search.countiter)]]
         left -= len(values)
-        if len(values) < len(points):
+        if len(values) < len(points) or not left:
             return Status.BUDGET, ""
         # A failure ranks last. For a NaN, cma would take the median of the generation.
         search.tell(points, [value if math.isfinite(value) else math.inf for value in values])

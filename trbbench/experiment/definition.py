@@ -12,6 +12,7 @@ from trbbench import registry
 from trbbench.experiment.keys import Choices, listed
 from trbbench.experiment.lookup import find_solvers
 from trbbench.experiment.solvers import Solver
+from trbbench.experiment.sweeps import vary
 from trbbench.inputs import InputError, choose, located
 from trbbench.registry import Problem
 
@@ -69,7 +70,7 @@ def load_experiment(config: str | os.PathLike[str] | None = None, **given: Any) 
         problems = load_suites(suites, choices.folder("suite"), choices.get("own_defaults"))
     problems = select(problems, choices)
     with located(choices.config or "variants"):
-        problems = registry.apply_variants(problems, choices.get("variant", []))
+        problems = vary(problems, choices.get("variant", []))
     names = [choices.config] if choices.config else suites[:3]
     name = "+".join(Path(n).stem.strip().lower() for n in names if not isinstance(n, Problem))
     pairs = [(problem, solvers) for problem in problems]

@@ -3,12 +3,14 @@
 import inspect
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from trbbench.adapters.builtin import BUILTIN, entry_points
 from trbbench.experiment.solvers import Solver
+from trbbench.experiment.sweeps import level_label, levels
 from trbbench.experiment.task import pack
 from trbbench.inputs import (
     InputError,
@@ -20,6 +22,7 @@ from trbbench.inputs import (
 )
 
 SolverSpec = str | Callable[..., Any] | Mapping[str, Any]
+KEYS = {"name": object, "label": str, "options": dict}
 MAX_LABEL = 500
 CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -27,20 +30,37 @@ CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 def find_solvers(specs: Iterable[SolverSpec], folder: Path) -> list[Solver]:
     """A solver named twice counts once. Two different ones may not share a label."""
     by_label: dict[str, Solver] = {}
-    for spec in specs:
-        solver = find_solver(spec, folder)
+    for solver in (solver for spec in specs for solver in _at_each_level(spec, folder)):
         if by_label.setdefault(solver.label, solver) != solver:
             raise InputError(f"two solvers are called {solver.label!r}; give one a 'label'")
     return list(by_label.values())
 
 
-def find_solver(spec: SolverSpec, folder: Path) -> Solver:
+def _at_each_level(spec: SolverSpec, folder: Path) -> Iterator[Solver]:
+    table = _table(spec, KEYS | {"sweep": dict})
+    for level in levels(table.pop("sweep", {})):
+        solver = find_solver(table | {"options": table.get("options", {}) | level}, folder)
+        if label := level_label(level):
+            solver = replace(solver, label=_checked_label(f"{solver.label}[{label}]"), level=label)
+        yield solver
+
+
+def _table(spec: SolverSpec, keys: Mapping[str, Any]) -> dict[str, Any]:
     written = spec if isinstance(spec, Mapping) else {"name": spec}
-    keys = {"name": object, "label": str, "options": dict}
-    table = check_table(written, keys, "solver", required=["name"])
-    name, label, options = table["name"], table.get("label"), table.get("options", {})
-    if label is not None and not (0 < len(label) <= MAX_LABEL and not CONTROL.search(label)):
+    return check_table(written, keys, "solver", required=["name"])
+
+
+def _checked_label(label: str) -> str:
+    if not 0 < len(label) <= MAX_LABEL or CONTROL.search(label):
         raise InputError(f"key 'label' must have 1 to {MAX_LABEL} characters, on one line")
+    return label
+
+
+def find_solver(spec: SolverSpec, folder: Path) -> Solver:
+    table = _table(spec, KEYS)
+    name, label, options = table["name"], table.get("label"), table.get("options", {})
+    if label is not None:
+        _checked_label(label)
     if callable(name):
         label = label or getattr(name, "__name__", type(name).__name__)
         return Solver(label, _fitted(name, options, label), pickled=pack(name, label))

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import Counter
 from dataclasses import dataclass
 
 from trbbench import registry
@@ -26,7 +27,7 @@ class Item:
 def make_plan(experiment: Experiment, command: str) -> tuple[Plan, list[Item]]:
     """The plan in the experiment's order, and its distinct runs with the longest first."""
     solvers = experiment.solvers
-    marks = {solver.label: _mark(solver) for solver in solvers}
+    marks = _marks(solvers)
     entries, items = [], {}
     for problem, rivals in experiment.pairs:
         packed = pack(problem, problem.id)
@@ -48,10 +49,20 @@ def make_plan(experiment: Experiment, command: str) -> tuple[Plan, list[Item]]:
         "own_defaults": any(problem.own_defaults for problem, _ in experiment.pairs),
         "solvers": {solver.label: dict(solver.options) for solver in solvers},
     }
+    if levels := dict.fromkeys(solver.level for solver in solvers if solver.level):
+        # A solver that is not swept is a rival at every level.
+        settings["sweep"] = {k: [s.label for s in solvers if s.level in (k, "")] for k in levels}
     versions = {name: version for solver in solvers for name, version in solver.versions.items()}
     problems = [ProblemInfo.of(problem) for problem, _ in experiment.pairs]
     plan = Plan(problems, entries, settings, versions | machine_versions())
     return plan, sorted(items.values(), key=_expected_time, reverse=True)
+
+
+def _marks(solvers: list[Solver]) -> dict[str, str]:
+    """By label. Two files with the same text are kept apart: they may read different data."""
+    marks = {solver.label: _mark(solver) for solver in solvers}
+    places = Counter(mark for mark, _ in {(marks[s.label], s.reference) for s in solvers})
+    return {s.label: marks[s.label] + s.reference * (places[marks[s.label]] > 1) for s in solvers}
 
 
 def _mark(solver: Solver) -> str:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import pickle
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
@@ -11,8 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from trbbench.adapters.builtin import BUILTIN, Adapter, installed_version
-from trbbench.experiment.versions import numerical_versions
+from trbbench.experiment.versions import library_versions, modules_used, numerical_versions
 from trbbench.inputs import function_source, load_callable, source_fingerprint
+from trbbench.inputs.code import reference_scope
+from trbbench.inputs.sources import sources
 from trbbench.registry import Problem
 
 PACKAGE = Path(__file__).parent.parent
@@ -29,6 +32,7 @@ class Solver:
     pickled: bytes = b""
     folder: str = ""  # where a reference's module is sought
     package: str = ""  # the distribution that it comes from
+    level: str = ""  # its level in a sweep
 
     @property
     def adapter(self) -> Adapter | None:
@@ -40,7 +44,16 @@ class Solver:
 
     @cached_property
     def versions(self) -> dict[str, str]:
-        return numerical_versions(self.package)
+        modules: set[str] = set()
+        if self.reference:
+            modules = sources(self.reference, self.folder).libraries
+        elif self.pickled:
+            modules = modules_used(pickle.loads(self.pickled))
+        return numerical_versions(self.package) | library_versions(modules)
+
+    def scope(self) -> AbstractContextManager[None]:
+        """What to enter while it runs, so that it imports the modules of its own folder."""
+        return reference_scope(self.reference, self.folder) if self.reference else nullcontext()
 
     @cached_property
     def identity(self) -> str:

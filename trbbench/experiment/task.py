@@ -55,6 +55,7 @@ class Task:
         _check_unchanged(problem.fun)
         _check_unchanged(problem.true_fun)
         registry.prepare([problem])
+        getattr(innermost(problem.fun), "loaded", None)  # before any clock starts
         return problem
 
     def outcome(self, status: Status, message: str, **measured: Any) -> Run:

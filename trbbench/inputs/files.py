@@ -10,6 +10,12 @@ from typing import Any
 from trbbench.inputs.names import InputError, located, shown
 
 MAX_FILE_BYTES = 8 * 2**20
+MAX_KEY_PARTS = 16
+MAX_KEY_DOTS = 100_000  # in all the keys of a file
+
+_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_DEEP_KEY = re.compile(rf"(?m)(?:^|[\[{{,])(?:{_PART}\.){{{MAX_KEY_PARTS}}}")
+_DOTTED_KEY = re.compile(rf"(?m)(?:^|[\[{{,])(?:{_PART}\.)++{_PART}[=\]]")
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -31,12 +37,22 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     """Parse a TOML file saved as UTF-8, UTF-16 or UTF-32, with any kind of line ending."""
     with located(path):
         text = _decode(_read(Path(path))).replace("\r\n", "\n").replace("\r", "\n")
+        _check_dotted_keys(text)
         try:
             return tomllib.loads(text)
         except RecursionError:
             raise InputError("arrays or tables are nested too deeply") from None
         except ValueError as error:
             raise InputError(f"not valid TOML: {error}{_quoted_line(text, error)}") from None
+
+
+def _check_dotted_keys(text: str) -> None:
+    """The parser's memory grows with the square of a key's parts."""
+    if deep := _DEEP_KEY.search(text):
+        line = text.count("\n", 0, deep.end()) + 1
+        raise InputError(f"line {line} has a key of more than the limit of {MAX_KEY_PARTS} parts")
+    if sum(key[0].count(".") for key in _DOTTED_KEY.finditer(text)) > MAX_KEY_DOTS:
+        raise InputError(f"its keys have more than the limit of {MAX_KEY_DOTS} dots")
 
 
 def _quoted_line(text: str, error: ValueError) -> str:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 _MOST_LISTED = 24
 _LONGEST_SHOWN = 80
+_NEAR = 0.65  # the least likeness of a suggestion; two swapped letters of three give 0.67
 
 
 class InputError(ValueError):
@@ -41,7 +42,7 @@ def choose(name: str, valid: Iterable[str], what: str) -> str:
     if _plain(name) in by_plain:
         return by_plain[_plain(name)]
     message = f"unknown {what} {shown(name)}"
-    for nearest in difflib.get_close_matches(_plain(name)[:_LONGEST_SHOWN], by_plain, 1, 0.0):
+    for nearest in difflib.get_close_matches(_plain(name)[:_LONGEST_SHOWN], by_plain, 1, _NEAR):
         message += f"; did you mean {by_plain[nearest]!r}?"
     if 1 < len(names) <= _MOST_LISTED:
         message += f" (valid: {', '.join(names)})"

@@ -1,12 +1,14 @@
 """Objectives that travel to a worker as a few names, and are imported there."""
 
 import functools
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 import numpy as np
 
 from trbbench.inputs import load_callable
+from trbbench.inputs.code import reference_scope
 from trbbench.inputs.values import as_number
 from trbbench.registry.problem import Function, Vector
 
@@ -50,12 +52,18 @@ class Objective(Portable):
         return self.reference.startswith(BUILT_IN)
 
     @functools.cached_property
-    def _function(self) -> Function:
+    def scope(self) -> AbstractContextManager[None]:
+        return nullcontext() if self.is_fixed else reference_scope(self.reference, self.folder)
+
+    @functools.cached_property
+    def loaded(self) -> Function:
         function = load_callable(self.reference, self.folder)
         return functools.partial(function, **self.params) if self.params else function
 
     def __call__(self, x: Any) -> float:
-        value = self._function(as_point(x, self.n))
+        function, point = self.loaded, as_point(x, self.n)
+        with self.scope:
+            value = function(point)
         return value if type(value) is float else as_number(value, self.reference)
 
     def prepare(self, x0: Vector) -> None:

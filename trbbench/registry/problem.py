@@ -55,9 +55,8 @@ class Problem:
 
     @property
     def may_vary(self) -> bool:
-        """Whether it is judged by a user's objective, which may have noise of its own."""
-        fun = innermost(self.fun)
-        return innermost(self.true_fun or fun) == fun and not getattr(fun, "is_fixed", False)
+        """Whether it is judged by a user's objective, which may have noise or data of its own."""
+        return not getattr(innermost(self.true_fun or self.fun), "is_fixed", False)
 
     @property
     def fingerprint(self) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from trbbench.inputs import InputError, choose, load_callable, located
+from trbbench.inputs.code import reference_scope
 from trbbench.registry import providers
 from trbbench.registry.problem import CERTAINTIES, MAX_N, Function, Problem, Vector
 from trbbench.registry.start import default_radius, describe_move, largest_radius, move_start
@@ -113,7 +114,8 @@ class RowReader:
             if isinstance(value, str):
                 function = load_callable(value, self.folder)
                 try:
-                    value = np.asarray(function(n), dtype=np.float64)
+                    with reference_scope(value, self.folder):
+                        value = np.asarray(function(n), dtype=np.float64)
                 except Exception as error:
                     raise InputError(f"{value}({n}) failed: {error!r}") from error
             vector = np.asarray(value, dtype=np.float64)

@@ -7,7 +7,7 @@ hangs costs no Dask worker, and only the client ever sees the store.
 from __future__ import annotations
 
 import threading
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
@@ -15,6 +15,7 @@ from uuid import uuid4
 
 from trbbench.experiment.task import Task
 from trbbench.inputs import InputError
+from trbbench.inputs.advice import pip
 from trbbench.runner.errors import ClusterError
 from trbbench.runner.process import Worker
 from trbbench.store.records import Run
@@ -24,6 +25,11 @@ if TYPE_CHECKING:
     from distributed import Client
 
 CONNECT_SECONDS = 10
+WATCH_SECONDS = 2
+LAST_WORKER_LEFT = (
+    "The cluster's last worker has gone. Waiting for another; if its jobs have expired, submit "
+    "more. Finished runs are stored, and after Ctrl-C the same command resumes."
+)
 IDLE_SECONDS = 60  # after which a child is ended, in case its client was killed
 
 
@@ -32,7 +38,7 @@ def connect(address: str) -> Iterator[Client]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
+        raise InputError("--scheduler needs Dask: " + pip("'dask[distributed]'")) from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
@@ -44,8 +50,38 @@ def connect(address: str) -> Iterator[Client]:
             client.close(timeout=2)
 
 
-def run_on_cluster(tasks: Sequence[Task], client: Client) -> Generator[dict[str, Run], None, None]:
+@contextmanager
+def _watched(client: Client, warn: Callable[[str], None]) -> Iterator[None]:
+    """Say so whenever the cluster is left without a worker, since nothing else would happen."""
+    ended = threading.Event()
+
+    def watch() -> None:
+        had_workers, text = True, "The cluster has no worker yet. Waiting for one."
+        with suppress(Exception, CancelledError):  # a lost scheduler is reported by the runs
+            while not ended.is_set():
+                has_workers = bool(client.nthreads())
+                if had_workers and not has_workers:
+                    warn(text)
+                had_workers, text = has_workers, LAST_WORKER_LEFT
+                ended.wait(WATCH_SECONDS)
+
+    threading.Thread(target=watch, name="cluster watch", daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+
+
+def run_on_cluster(
+    tasks: Sequence[Task], client: Client, warn: Callable[[str], None]
+) -> Generator[dict[str, Run], None, None]:
     """Yield runs by key as they end. Closing the generator stops those in progress."""
+    if tasks:
+        with _watched(client, warn):
+            yield from _batches(tasks, client)
+
+
+def _batches(tasks: Sequence[Task], client: Client) -> Generator[dict[str, Run], None, None]:
     from distributed import KilledWorker, as_completed
 
     command = uuid4().hex

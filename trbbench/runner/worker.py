@@ -10,7 +10,6 @@ import random
 import signal
 import sys
 import threading
-import time
 import traceback
 import zlib
 from collections.abc import Callable
@@ -23,9 +22,11 @@ import numpy as np
 from trbbench.adapters.protocol import BudgetSpent, interpret
 from trbbench.experiment.task import Task
 from trbbench.registry import Problem
+from trbbench.registry.problem import innermost
 from trbbench.runner.judging import judge
 from trbbench.runner.process import DUMP_SIGNAL, Ending
 from trbbench.runner.recorder import Recorder
+from trbbench.runner.stopwatch import Stopwatch
 from trbbench.store.status import Status
 
 MAX_TEXT = 20_000
@@ -57,11 +58,16 @@ def die_with_parent(lifeline: int) -> None:
     threading.Thread(target=watch, name="lifeline", daemon=True).start()
 
 
+def _seed(seed: int) -> None:
+    random.seed(seed)
+    np.random.seed(seed)
+
+
 class Server:
     def __init__(self, pipe: Connection, tape: int) -> None:
         self._pipe, self._tape = pipe, tape
         self._recorder: Recorder | None = None
-        self._began: float | None = None
+        self._watch = Stopwatch()
         self._solvers: dict[str, Callable[..., Any]] = {}
         os.register_at_fork(after_in_child=self._close_recorder)
 
@@ -74,49 +80,50 @@ class Server:
                 self._answer(self._attempt(message))
 
     def _answer(self, ending: Ending) -> None:
-        for stream in (
-            sys.stdout,
-            sys.stderr,
-        ):  # this process ends by a kill, which flushes nothing
+        # This process ends by a kill, which flushes nothing.
+        for stream in (sys.stdout, sys.stderr):
             with suppress(OSError, ValueError, AttributeError):
                 stream.flush()
         self._pipe.send(ending)
 
     def _attempt(self, message: bytes) -> Ending:
-        self._recorder = self._began = None
+        self._recorder, self._watch = None, Stopwatch()
         try:
             return self._run(pickle.loads(message))
         except BaseException as error:  # a solver's sys.exit() is an error of that run too
             summary = "".join(traceback.format_exception_only(error)).strip()
             trace = traceback.format_exc()[-MAX_TEXT:]
-            return Ending(Status.ERROR, summary[:1000], trace, self._elapsed())
+            return Ending(Status.ERROR, summary[:1000], trace, self._watch.seconds)
         finally:
             self._close_recorder()
 
     def _run(self, task: Task) -> Ending:
-        if task.solver.identity not in self._solvers:
-            self._solvers[task.solver.identity] = task.solver.load()
-        solve = self._solvers[task.solver.identity]
+        name = task.solver.identity + task.solver.reference
+        if name not in self._solvers:
+            self._solvers[name] = task.solver.load()
+        solve = self._solvers[name]
+        _seed(0)  # data that an objective's file draws on import must be alike in all workers
         problem = task.load_problem()
         halt = functools.partial(self._halt, problem)
         recorder = self._recorder = Recorder(problem, self._tape, halt)
         seed = zlib.crc32(f"{task.problem_id} {task.repeat}".encode())
         # This copies the arrays. Libraries take a seed of 0 for "none", and some need 31 bits.
         handed = dataclasses.replace(problem, fun=recorder, true_fun=None, seed=seed // 2 or 1)
-        random.seed(seed)
-        np.random.seed(seed)
+        _seed(seed)
+        scope = task.solver.scope()
+        if task.solver.adapter:  # it needs none, and each call is faster within the objective's
+            scope = getattr(innermost(problem.fun), "scope", scope)
 
         self._pipe.send(None)
-        self._began = time.perf_counter()
         returned = None
         try:
-            with np.errstate(all="ignore"):
+            with scope, np.errstate(all="ignore"), self._watch:
                 returned = solve(handed, **task.solver.options)
         except BaseException as error:
             # A library may wrap the refusal in an exception of its own.
             if not (recorder.refusals or isinstance(error, BudgetSpent)):
                 raise
-        seconds = self._elapsed()
+        seconds = self._watch.seconds
         self._pipe.send(None)  # judging has a time limit of its own
         status, message, x = interpret(returned, spent=recorder.nfev >= problem.maxfev)
         if recorder.refusals:
@@ -126,14 +133,11 @@ class Server:
 
     def _halt(self, problem: Problem) -> NoReturn:
         assert self._recorder is not None
-        seconds = self._elapsed()
+        seconds = self._watch.seconds
         judge(problem, self._recorder)
         message = "Stopped by the harness at the budget, which the solver kept ignoring."
         self._answer(Ending(Status.BUDGET, message, seconds=seconds, exiting=True))
         os._exit(0)
-
-    def _elapsed(self) -> float:
-        return 0.0 if self._began is None else time.perf_counter() - self._began
 
     def _close_recorder(self) -> None:
         if self._recorder is not None:

@@ -1,6 +1,9 @@
 """The SQLite file behind a store: its errors, its checks and its lock."""
 
+import errno
+import os
 import sqlite3
+import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -19,6 +22,21 @@ def damaged(path: Path, cause: object) -> StoreError:
     )
 
 
+def _require_locks(folder: Path) -> None:
+    """SQLite reports a file system without locks as a busy file, or as a failed write."""
+    if not hasattr(os, "lockf"):
+        return
+    try:
+        with tempfile.TemporaryFile(dir=folder) as file:
+            os.lockf(file.fileno(), os.F_TLOCK, 0)
+    except OSError as error:
+        if error.errno in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL):
+            raise StoreError(
+                f"The file system of {folder} has no file locks ({error.strerror}), which the "
+                "store needs. Choose a folder on a local disk with --out, or mount it with locks."
+            ) from error
+
+
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
     """Turn SQLite's errors into ones that say what to do."""
@@ -26,6 +44,8 @@ def explained(path: Path) -> Iterator[None]:
         yield
     except sqlite3.Error as error:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_PERM):
+            _require_locks(path.parent)
         if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
             raise StoreError(f"{path} is locked by another program; close it and retry.") from error
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
@@ -80,6 +100,7 @@ def lock_folder(folder: Path) -> Iterator[None]:
             except sqlite3.OperationalError as error:
                 if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
                     raise
+                _require_locks(folder)
                 raise StoreError(
                     f"{folder} is in use by another trbbench command. "
                     "Wait for it to end, or choose another folder."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -89,6 +89,17 @@ class Run:
         """By its "answer", or by its "least" value: for a run that came without an answer."""
         lacking = self.x is None and math.isnan(self.f_at_x) and not math.isnan(self.f)
         return "least" if lacking else "answer"
+
+
+class Summary(NamedTuple):
+    """As much of a stored run as shows whether it still holds."""
+
+    x: np.ndarray | None  # its answer, if that is valid
+    f_at_x: float
+    f0: float
+    judged: str
+    outside: int
+    unrepeatable: bool
 
 
 @dataclass(frozen=True)

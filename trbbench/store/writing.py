@@ -1,6 +1,7 @@
 """The store of a folder: every run ever finished there, and the plans that asked for them."""
 
 import json
+import math
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
@@ -13,7 +14,7 @@ import numpy as np
 
 from trbbench.store import arrays, database, formats
 from trbbench.store.errors import StoreError
-from trbbench.store.records import Plan, ProblemInfo, Run
+from trbbench.store.records import Plan, ProblemInfo, Run, Summary
 from trbbench.store.status import Status
 
 INSERT_RUN = """
@@ -52,9 +53,26 @@ class Store:
                 if status in normal and arrays.checksum(*blobs) == checksum
             }
 
+    def summaries(self, keys: Iterable[str]) -> dict[str, Summary]:
+        query = f"SELECT {', '.join(Summary._fields)} FROM runs WHERE key = ?"
+        with database.explained(self._path):
+            return {key: _summary(*row) for key in keys for row in self._db.execute(query, (key,))}
+
+    def retire(self, keys: Iterable[str]) -> None:
+        """Keep these runs in the file, under keys that no plan asks for."""
+        renamed = ((f"retired {uuid4().hex} {key}", key) for key in keys)
+        with database.explained(self._path), self._db:
+            self._db.executemany("UPDATE runs SET key = ? WHERE key = ?", renamed)
+
     def save(self, runs: Mapping[str, Run]) -> None:
         with database.explained(self._path), self._db:
             self._db.executemany(INSERT_RUN, (_row(key, run) for key, run in runs.items()))
+
+
+def _summary(x: bytes, f_at_x: float | None, f0: float | None, *others: Any) -> Summary:
+    answer, start = (math.nan if value is None else value for value in (f_at_x, f0))
+    point = arrays.from_blob(x) if x and f_at_x is not None else None
+    return Summary(point, answer, start, *others)
 
 
 def _row(key: str, run: Run) -> tuple[Any, ...]:

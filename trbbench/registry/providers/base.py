@@ -83,12 +83,12 @@ class ProvidedObjective(Portable):
         return f"{self.provider.name} {self.name} {sorted(self.params.items())} {self.source}"
 
     @functools.cached_property
-    def _opened(self) -> tuple[Instance, Any]:
+    def loaded(self) -> tuple[Instance, Any]:
         whole = self.provider.open(self.name, self.params)
         return whole, np.flatnonzero(whole.lower < whole.upper)
 
     def __call__(self, x: Any) -> float:
-        whole, free = self._opened
+        whole, free = self.loaded
         point = whole.lower.copy()
         point[free] = as_point(x, free.size)
         return float(whole.fun(point))
