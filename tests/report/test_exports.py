@@ -86,3 +86,20 @@ def test_convergence_plots_are_labelled_and_bounded(tmp_path, report_of, undrawn
 def test_a_missed_accuracy_is_a_word_beside_the_column_of_f(tables, tmp_path):
     text = (tmp_path / "tables/results.md").read_text()
     assert text.count("| never ") == 4 * 3 and "| f |" not in text
+
+
+def test_more_levels_of_the_same_problems_are_no_more_evidence(tmp_path, undrawn):
+    def ratio_and_headline(levels):
+        problems = [ProblemInfo(f"p{p}@{k}", "p", 2, level=k) for p in range(7) for k in levels]
+        runs = [
+            reaching(info.problem, solver, cost)
+            for info in problems
+            for solver, cost in (("a", 10 if info.problem < "p4" else 40), ("b", 20))
+        ]
+        write_study(tmp_path / levels[-1], problems, runs)
+        report = write_report(tmp_path / levels[-1], tau=0.1)
+        return report.lead.data.filter(like="ratio").iloc[1].tolist(), report.lines[0]
+
+    (one, _), (three, headline) = ratio_and_headline("a"), ratio_and_headline("abc")
+    assert three == pytest.approx(one) and headline == "No solver has a clear lead"
+    assert write_report(tmp_path / "c", problems="p1@a,p2").summary.runs.tolist() == [4, 4]

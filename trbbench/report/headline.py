@@ -17,7 +17,7 @@ def is_ahead(ours: np.ndarray, theirs: np.ndarray) -> bool:
     It must be ahead on two thirds of the problems, or on enough for a sign test. With several
     repeats, the 95% interval of its lead over the repeats must lie above 0 too.
     """
-    lead = ours.astype(float) - theirs
+    lead = ours - theirs
     by_problem = lead.sum(axis=1)
     won, lost = int(np.sum(by_problem > 0)), int(np.sum(by_problem < 0))
     widespread = 3 * won >= 2 * len(lead) or (
@@ -63,7 +63,8 @@ def _claim(standing: Standing) -> str:
         return "No solver improved on the start"
     if not solved.any():
         return f"No solver reached {goal.phrase}"
-    surest, fastest = _leader(np.isfinite(standing.cost)), _leader(standing.wins)
+    hit = standing.tally(np.isfinite(standing.cost))
+    surest, fastest = _leader(hit), _leader(standing.tally(standing.wins))
     fewest = "most often needs the fewest evaluations"
     # Under noise, and against certified values, getting there at all is the first question.
     if surest is not None and (fastest != surest or standing.inexact or goal.tau is None):
@@ -74,7 +75,7 @@ def _claim(standing: Standing) -> str:
             f"{text}, and {fewest}" if fastest == surest else f"{text}; {labels[fastest]} {fewest}"
         )
     if fastest is not None:
-        better = [labels[s] for s in standing.order if solved[s] > solved[fastest]]
+        better = [labels[s] for s in standing.order if is_ahead(hit[:, s], hit[:, fastest])]
         but = f", but solves fewer problems than {listed(better)}" if better else ""
         return f"{labels[fastest]} {fewest}{but}"
     if solved.max() < 0.5:
@@ -89,7 +90,7 @@ def _claim(standing: Standing) -> str:
 
 def _behind(standing: Standing) -> list[int]:
     """The solvers that clearly reach the goal less often than the first in the standing."""
-    solved, (first, *others) = np.isfinite(standing.cost), standing.order
+    solved, (first, *others) = standing.tally(np.isfinite(standing.cost)), standing.order
     return [s for s in others if is_ahead(solved[:, first], solved[:, s])]
 
 

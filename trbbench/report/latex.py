@@ -33,7 +33,7 @@ def floats(table: Table) -> str:
     texts = []
     for number, (rows, columns) in enumerate(parts):
         notes = table.notes if number == len(parts) - 1 else ()
-        texts.append(_float(table, _tabular(table, rows, columns), number > 0, notes, small))
+        texts.append(_float(table, _tabular(table, rows, columns), number, notes, small))
     # LaTeX can hold only so many floats back.
     return ("\\clearpage\n" if len(parts) > 3 else "").join(texts)
 
@@ -95,19 +95,19 @@ def _tabular(table: Table, rows: range, columns: list[int]) -> list[str]:
     ]
 
 
-def _float(
-    table: Table, tabular: list[str], continued: bool, notes: Sequence[str], small: bool
-) -> str:
+def _float(table: Table, tabular: list[str], part: int, notes: Sequence[str], small: bool) -> str:
     # LaTeX numbers a caption itself, so the paper's number moves to the end.
     title = escape.latex(re.sub(r"^(Table \d)\. (.*)", r"\2 (the paper's \1)", table.title))
     caption = rf"\caption{{{title}}}\label{{tab:{table.name}}}"
-    if continued:
-        caption = rf"\addtocounter{{table}}{{-1}}\caption[]{{{title} (continued)}}"
+    if part:
+        # The same number, no line in the list of tables, and for hyperref an anchor of its own.
+        caption = (
+            r"\addtocounter{table}{-1}\renewcommand{\addcontentsline}[3]{}"
+            rf"\def\theHtable{{\thetable.{part}}}\caption{{{title} (continued)}}"
+        )
     width = r"\ifdim\wd\trbtable>\linewidth\wd\trbtable\else\linewidth\fi"
     lines = [
         r"\begin{table}[htbp]",
-        # Without this, a continued part would have a line of its own in the list of tables.
-        *([r"\renewcommand{\addcontentsline}[3]{}"] if continued else []),
         rf"{caption}\smallskip",
         r"\scriptsize" if small else r"\footnotesize",
         r"\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.15}",

@@ -101,7 +101,7 @@ def _problems(folders: Folders) -> tuple[dict[tuple[str, str], str], pd.DataFram
             if varied:
                 row["level"] = row["variants"] or "no variant"
             if len(by_variants) > 1:
-                row["problem"] = f"{stored} [{row['level']}]"
+                row["problem"] = f"{stored}@{row['level'].replace(' ', '')}"
     template = next(iter(folders.values())).problems
     rows = {row["problem"]: row for *_, row in members}
     table = pd.DataFrame([*rows.values()], columns=template.columns).astype(template.dtypes)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from trbbench.report.escape import one_line, without_paths
 from trbbench.report.goals import TOLERANCES, Goal, goals_for
-from trbbench.report.selection import Selection
+from trbbench.report.selection import Selection, without_level
 from trbbench.report.traces import Contest, Trace
 from trbbench.store.status import Status
 from trbbench.store.study import Study
@@ -38,6 +38,10 @@ class Outcomes:
         self.problems = study.problems
         self.ids: list[str] = list(self.problems["problem"])
         self.names = [without_paths(problem) for problem in self.ids]
+        # The levels of one problem are no independent evidence, so they share a number here.
+        pairs = zip(self.ids, self.problems["level"], strict=True)
+        plain = [without_level(problem) if level else problem for problem, level in pairs]
+        self.families = pd.Index(plain).factorize()[0]
         self.n = self.problems["n"].to_numpy(int)
         self.solvers: list[str] = list(dict.fromkeys(runs["solver"]))
         self.labels = _labels(self.solvers)

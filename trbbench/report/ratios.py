@@ -35,11 +35,14 @@ def _by_problem(logs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return rows, counts[rows], np.nansum(logs[rows], axis=1) / counts[rows]
 
 
-def ratio_fields(cost: np.ndarray, solver: int, baseline: int) -> dict[str, Any]:
-    """The mean ratio, its interval and its support, from `cost[problem, solver, repeat]`."""
-    logs = _logs(cost, solver, baseline)
+def ratio_fields(
+    accuracy: Accuracy, cost: np.ndarray, problems: list[int], solver: int, baseline: int
+) -> dict[str, Any]:
+    """The mean ratio on `problems`, its interval and its support, from one goal's costs."""
+    logs = _logs(cost[problems], solver, baseline)
     rows, _, means = _by_problem(logs)
-    mean = estimate_mean(means if len(rows) > 1 else logs[np.isfinite(logs)]).map(math.exp)
+    units = pd.Series(means).groupby(accuracy.outcomes.families[problems][rows]).mean().to_numpy()
+    mean = estimate_mean(units if len(units) > 1 else _by_problem(logs.T)[2]).map(math.exp)
     if solver == baseline:
         mean = Estimate(mean.value)
     interval = {"ratio_low": mean.low, "ratio_high": mean.high}
@@ -67,7 +70,7 @@ def ratios_table(
             "baseline_only": np.isinf(ours) & np.isfinite(theirs),
             "neither": np.isinf(ours) & np.isinf(theirs),
         }
-        fields = ratio_fields(cost[problems], solver, baseline)
+        fields = ratio_fields(accuracy, cost, problems, solver, baseline)
         records.append(names | fields | {key: int(runs.sum()) for key, runs in counts.items()})
     if not records:
         return None

@@ -105,8 +105,18 @@ def _solvers(name: str, known: list[str]) -> list[str]:
     return forms if forms and name not in known else [choose(name, known, "solver")]
 
 
+def without_level(problem: str) -> str:
+    """The id that all levels of a swept problem share."""
+    return problem.partition("@")[0]
+
+
+def _short_forms(problem: str, name: str) -> list[str]:
+    plain = without_level(problem)
+    return [plain, plain.rpartition("/")[2], problem.rpartition("/")[2], name]
+
+
 def matching(pattern: str, names: Mapping[str, str]) -> list[str]:
-    """Ids that match as a whole, or else those whose last part or whose name does."""
+    """Ids that match as a whole, or else without their level, by their last part or by name."""
     glob = pattern.strip().casefold()
 
     def fits(text: str) -> bool:
@@ -114,7 +124,7 @@ def matching(pattern: str, names: Mapping[str, str]) -> list[str]:
 
     return (
         [id_ for id_ in names if fits(id_)]
-        or [id_ for id_, name in names.items() if fits(id_.rpartition("/")[2]) or fits(name)]
+        or [id_ for id_, name in names.items() if any(map(fits, _short_forms(id_, name)))]
         or [choose(pattern, names, "problem")]
     )
 

@@ -50,6 +50,13 @@ class Standing:
             place -= 1
         return place
 
+    def tally(self, successes: np.ndarray) -> np.ndarray:
+        """Successes as [problem, solver, repeat], with the levels of each problem added up."""
+        found, places = np.unique(self.outcomes.families[self.problems], return_inverse=True)
+        counts = np.zeros((len(found), *successes.shape[1:]))
+        np.add.at(counts, places, successes)
+        return counts
+
     @property
     def median_left(self) -> np.ndarray:
         return np.quantile(self.left, 0.5, axis=(0, 2), method="higher")
@@ -62,11 +69,14 @@ class Standing:
     def table(self, baseline: int, prefix: str = "") -> Table | None:
         if len(self.solvers) < 2 or not self.trusted:
             return None
-        goals, cost = self.outcomes.goals, self.accuracy.cost[self.place][self.problems]
+        goals, cost = self.outcomes.goals, self.accuracy.cost[self.place]
         solved = {f"solved_{g.key}": 100 * s for g, s in zip(goals, self.solved, strict=True)}
         data = pd.DataFrame({"solver": self.labels, **solved, "fastest": 100 * self.fastest})
         data["left"] = self.median_left
-        data = data.join(pd.DataFrame([ratio_fields(cost, s, baseline) for s in self.solvers]))
+        ratios = [
+            ratio_fields(self.accuracy, cost, self.problems, s, baseline) for s in self.solvers
+        ]
+        data = data.join(pd.DataFrame(ratios))
         columns = [
             Column.text("solver"),
             *(_percent(data, f"solved_{goal.key}", goal.key, "% solved") for goal in goals),
