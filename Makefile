@@ -1,16 +1,18 @@
 # Every target sets up what it needs in .venv. ARGS is passed on, as in `make tables ARGS=--jobs=1`.
+# PYTHON names the interpreter for a new .venv; scripts/find-python.sh chooses one otherwise.
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
 .PHONY: tables quick verdict test lint bench score ablation
+.NOTPARALLEL:
 
-tables: .venv/.base  # the paper's tables and figures, from one run of each row
+tables: .venv/.pdfo  # the paper's tables and figures, from one run of each row
 	$(BIN)/trbbench tables --no-control --out results $(ARGS)
 
-quick: .venv/.base  # the same for the rows with n <= 20
+quick: .venv/.pdfo  # the same for the rows with n <= 20
 	$(BIN)/trbbench tables --no-control --max-n 20 --out out/quick $(ARGS)
 
-verdict: .venv/.base  # five repeats, for error bars, with the control and two more solvers
+verdict: .venv/.pdfo  # five repeats, for error bars, with the control and two more solvers
 	$(BIN)/trbbench tables --repeats 5 --readings --also trb-plus,lbfgsb --out results/verdict $(ARGS)
 
 test: .venv/.dev
@@ -22,13 +24,13 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/.dev  # solver time per evaluation, beside PDFO
+bench: .venv/.dev .venv/.pdfo  # solver time per evaluation, beside PDFO
 	$(BIN)/python benchmarks/speed.py $(ARGS)
 
-score: .venv/.dev  # the evaluation score of trb-plus
+score: .venv/.dev .venv/.pdfo  # the evaluation score of trb-plus
 	$(BIN)/python benchmarks/score.py $(ARGS)
 
-ablation: .venv/.dev  # the same with each ingredient left out
+ablation: .venv/.dev .venv/.pdfo  # the same with each ingredient left out
 	$(BIN)/python benchmarks/score.py --parts ablation --repeats 2 $(ARGS)
 
 .venv/pyvenv.cfg:
@@ -38,6 +40,11 @@ ablation: .venv/.dev  # the same with each ingredient left out
 	$(PIP) --editable .
 	touch $@
 
+.venv/.pdfo: .venv/.base
+	sh scripts/build-pdfo.sh $(BIN)/python
+	touch $@
+
 .venv/.dev: .venv/.base
 	$(PIP) --editable '.[dev]'
+	sh scripts/build-pdfo.sh $(BIN)/python || echo "Going on without PDFO."
 	touch $@
