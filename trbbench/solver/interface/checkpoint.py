@@ -1,7 +1,19 @@
-"""The checkpoint file: the problem, then a journal of evaluations. docs/solver.md has the layout.
+"""The checkpoint file: the problem, then a journal of evaluations.
 
 It holds none of the solver's state, which is rebuilt by replaying the journal. So saving an
-evaluation is one small append, and the format does not depend on the algorithm.
+evaluation is one small append, and the format does not depend on the algorithm. It is
+little-endian and holds no pickle. Each CRC is the CRC-32 of the part before it.
+
+    start    MAGIC; the version and the header's length (uint32 each)
+    commit   the records known to be on disk, and those a replay takes as given (uint64 each); CRC
+    header   JSON: x0, bounds, the options, and `given`, the number of warm-start records; CRC
+    records  x and f (doubles); CRC
+
+The file is created by a rename and then only appended to. The first bad record ends it, unless the
+commit counts that record: this tells an interrupted write from a damaged file.
+
+In version 2 an option that was not given is null. Version 1 has the same layout, but gives rho_end
+its default, and lacks `reading` and `noise`. It is rewritten as version 2 when it is extended.
 """
 
 import json
