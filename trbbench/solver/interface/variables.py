@@ -52,6 +52,8 @@ class Space:
         self._scale = scale
         self._origin = np.where(scale == 1.0, 0.0, x0[self.free])
         self._identity = bool(self.free.all() and (scale == 1.0).all())
+        box = lower[self.free], upper[self.free]
+        self._box = box if np.isfinite(box).any() else None
         with np.errstate(over="ignore"):
             self.start, self.low, self.high = map(self.to_solver, (x0, lower, upper))
 
@@ -62,8 +64,14 @@ class Space:
         """The full point. A bound maps to that bound exactly, and nothing maps beyond it."""
         if self._identity:
             return u
-        lower, upper = self.lower[self.free], self.upper[self.free]
-        inner = np.clip(self._origin + self._scale * u, lower, upper)
-        x = self.x0.copy()
-        x[self.free] = np.where(u <= self.low, lower, np.where(u >= self.high, upper, inner))
-        return x
+        x = self._origin + self._scale * u
+        if self._box is not None:  # on short vectors these calls are quicker than clip and where
+            lower, upper = self._box
+            x = np.minimum(np.maximum(x, lower), upper)
+            np.putmask(x, u >= self.high, upper)
+            np.putmask(x, u <= self.low, lower)
+        if x.size == self.x0.size:
+            return x
+        full = self.x0.copy()
+        full[self.free] = x
+        return full
