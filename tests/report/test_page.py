@@ -79,6 +79,7 @@ def test_names_stay_text_on_the_page(odd_report, odd_names, tmp_path):
     script = """
     seen.solvers = texts("#table-summary tbody td:first-child");
     seen.problems = texts(".grid figcaption");
+    seen.tall = all(".stacks img").map((image) => image.height > image.width);
     seen.bold = all("b").length;
     seen.failure = texts("#failures summary");
     all("#table-results button")[0].click();
@@ -87,5 +88,6 @@ def test_names_stay_text_on_the_page(odd_report, odd_names, tmp_path):
     seen = visit(odd_report, tmp_path, script)
     assert seen["solvers"] == seen["problems"][:-2] == odd_names
     assert seen["bold"] == 0
+    assert seen["tall"] == [True, True]  # a narrow window has the panels one above another
     assert seen["failure"] == [f"{odd_names[-1]}: error in 1 run. <b>$x\ufffd"]
     assert seen["sorted"] == ["p9", "p10"]

@@ -27,7 +27,8 @@ def _luck(outcomes: Outcomes) -> Iterator[str]:
     if varying.any():
         yield (
             f"Warning: the values of {_named(outcomes, varying)} do not repeat, so noise can pass "
-            "for progress there. Name the function without noise as true_fun to judge by it."
+            "for progress there. Name the function without noise as the "
+            "catalogue's true_objective (in Python, true_fun) to judge by it."
         )
     unanswered = (outcomes.ran & ~outcomes.answered).any(axis=(1, 2))
     if (lucky := unanswered & outcomes.problems["inexact"].to_numpy(bool)).any():

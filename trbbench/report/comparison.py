@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from trbbench.report import headline
@@ -31,7 +30,7 @@ def comparison_contents(outcomes: Outcomes, baseline: str | None = None) -> Cont
     parts = levels or [Level("", "", everything)]
     convergence = read_histories(outcomes, [accuracy], plotted(parts))
     standing = Standing(accuracy, everything)
-    base = _baseline(outcomes, everything.solvers, baseline)
+    base = _baseline(standing, baseline)
 
     sheets = accuracy_sheets(outcomes, accuracy, everything.solvers)
     sheets += termination_sheets(outcomes, everything.solvers)
@@ -45,7 +44,8 @@ def comparison_contents(outcomes: Outcomes, baseline: str | None = None) -> Cont
     for number, level in enumerate(levels, start=1):
         section, claim = _level_section(accuracy, level, number, baseline)
         sections.append(section)
-        sentences += [f"At {level.label}: {claim}."] * (len(levels) <= MOST_LEVELS_TOLD)
+        if len(levels) <= MOST_LEVELS_TOLD and len(level.members.solvers) > 1:
+            sentences.append(f"At {level.label}: {claim}.")
 
     per_run = accuracy.per_run()
     summary = summary_table(outcomes, accuracy, with_time=True, place=standing.place)
@@ -67,18 +67,20 @@ def comparison_contents(outcomes: Outcomes, baseline: str | None = None) -> Cont
     )
 
 
-def _baseline(outcomes: Outcomes, solvers: list[int], wanted: str | None) -> int:
-    """The solver asked for, or else the first of those that made the most runs."""
+def _baseline(standing: Standing, wanted: str | None) -> int:
+    """The solver asked for, or else the first of the standing's that solved anything."""
     if wanted is not None:
-        return outcomes.solvers.index(wanted)
-    return solvers[int(np.argmax(outcomes.ran[:, solvers].sum(axis=(0, 2))))] if solvers else 0
+        return standing.outcomes.solvers.index(wanted)
+    solved = standing.solved[standing.place] > 0
+    return standing.solvers[int(solved.argmax())] if standing.solvers else 0
 
 
 def _level_section(
     accuracy: Accuracy, level: Level, number: int, baseline: str | None
 ) -> tuple[Section, str]:
     outcomes, members, prefix = accuracy.outcomes, level.members, level.prefix
-    standing, base = Standing(accuracy, members), _baseline(outcomes, members.solvers, baseline)
+    standing = Standing(accuracy, members)
+    base = _baseline(standing, baseline)
     sheets = accuracy_sheets(outcomes, accuracy, members.solvers, prefix, members.problems)
     tables = [
         standing.table(base, prefix),

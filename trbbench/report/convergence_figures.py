@@ -18,6 +18,7 @@ from trbbench.report.levels import Level
 from trbbench.report.outcomes import Outcomes
 from trbbench.report.plots import panel_grid, shortened
 from trbbench.report.profile_figures import counted
+from trbbench.report.selection import without_level
 from trbbench.report.style import Style, styles
 
 PANELS, COLUMNS = 12, 3
@@ -63,7 +64,10 @@ def _draw(outcomes: Outcomes, plots: list[Convergence], level: Level) -> Figure:
     figure, grid = panel_grid(len(plots), columns, size, labels, [*shown.values()], gap=0.45)
     for place, (axes, plot) in enumerate(zip(grid, plots, strict=True)):
         _draw_panel(axes, plot, shown)
-        title = shortened(one_line(outcomes.names[plot.problem]), 110 // max(columns, 2))
+        title = outcomes.names[plot.problem]
+        if level.label and outcomes.problems["level"].iloc[plot.problem] == level.label:
+            title = without_level(title)  # the file's name has the level
+        title = shortened(one_line(title), 110 // max(columns, 2))
         axes.set_title(title, fontsize=8.5 if len(title) < 28 else 7)
         axes.set_xlabel("evaluations", labelpad=1)
         if place % columns == 0:

@@ -10,6 +10,8 @@ from trbbench.report.profiles import Cohort
 from trbbench.report.standing import Standing, percent
 from trbbench.report.uncertainty import LEVEL, estimate_sum
 
+FEW_RUNS = 6  # with fewer, no sign test could call a lead clear
+
 
 def is_ahead(ours: np.ndarray, theirs: np.ndarray) -> bool:
     """Whether one solver's successes, as [problem, repeat], clearly outnumber another's.
@@ -112,7 +114,7 @@ def sentences(standing: Standing) -> list[str]:
     else:
         repeats = f" in {outcomes.repeats} repeats" * (outcomes.repeats > 1)
         found = [f"Reached {goal.phrase}, on {problems}{repeats}: {ranked(solved)}."]
-        if behind := [labels[s] for s in _behind(standing)]:
+        if standing.runs >= FEW_RUNS and (behind := [labels[s] for s in _behind(standing)]):
             found[0] += f" {labels[standing.order[0]]} is clearly ahead of {some(behind, 8)}."
         if solved.any():
             found.append(
