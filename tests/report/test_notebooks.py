@@ -1,7 +1,10 @@
+import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
+
+from trbbench.store.study import read_study
 
 nbclient = pytest.importorskip("nbclient")
 nbformat = pytest.importorskip("nbformat")
@@ -22,8 +25,11 @@ def execute(name, tmp_path):
 
 
 def test_the_reproduction_reads_the_committed_verdict(tmp_path, paper_report):
-    (tmp_path / "results").mkdir()
-    (tmp_path / "results/verdict").symlink_to(paper_report.html.parent)
+    made, kept = paper_report.html.parent, tmp_path / "results/verdict"
+    not_in_git = shutil.ignore_patterns("*.sqlite*", "*.csv", "*.tex", "*.pdf", "*.svg", "*.json")
+    shutil.copytree(made, kept, ignore=not_in_git)
+    shutil.copy(made / "verdict.csv", kept)
+    read_study(made).runs.to_csv(kept / "runs.csv")
     printed, plots = execute("reproduction", tmp_path)
     assert "reproduced" in printed
     assert plots == 2

@@ -82,21 +82,31 @@ def test_the_doubts_about_the_paper_are_worked_out(paper_report):
 @pytest.mark.parametrize(
     ("factor", "headline", "reading"),
     [
-        (1.6, "The paper does not replicate", "TRB is behind"),
-        (0.5, "The paper replicates in part", "TRB is ahead"),
+        (
+            1.6,
+            "The paper does not replicate: its finding fails on Tables 2, 3, 4, 5 and 6.",
+            "more",
+        ),
+        (0.5, "The paper replicates in part: its finding holds on Tables 3, 4, 5 and 6;", "fewer"),
     ],
 )
 def test_the_finding_follows_the_data(tmp_path, paper_study, undrawn, factor, headline, reading):
     report = write_report(paper_study(tmp_path, 2, 0.03, {"trb": factor}))
     assert report.finding.startswith(headline)
-    assert reading in report.finding
-    assert ("it helps" if factor < 1 else "it hurts") in report.finding
+    assert f"TRB needs {reading} evaluations on Tables 2, 3, 4" in report.lines[1]
+    assert f"the box needs {reading} evaluations on Tables 2, 3, 4, 5 and 6." in report.finding
     verdicts = pd.read_csv(tmp_path / "verdict.csv", index_col=0).verdict
     assert verdicts["Table 3: average evaluations of TRB"] == "not reproduced"
 
 
-def test_one_repeat_decides_nothing(tmp_path, paper_study, undrawn):
-    assert write_report(paper_study(tmp_path, 1)).finding.startswith("No verdict yet")
+def test_one_repeat_shows_each_table_and_decides_nothing(tmp_path, paper_study, undrawn):
+    report = write_report(paper_study(tmp_path, 1))
+    assert "In one run" in report.lines[0]
+    assert "fewer evaluations on Tables 3, 4 and 5; about as many on Tables 2" in report.lines[0]
+    assert "| Table 3: medium, no bounds | 0.78 (paper 0.78) |" in report.lead.markdown()
+    assert "no verdict" in report.lines[-1] and "results/verdict/report.html" in report.lines[-1]
+    assert "doi:10.1590/S1807-03022011000100009" in report.html.read_text()
+    assert "undecided" not in report.finding + report.lead.markdown()
     claims = pd.read_csv(tmp_path / "verdict.csv")
     assert set(claims.verdict) == {"undecided"}
     assert claims.measured.notna().all()

@@ -49,9 +49,7 @@ def paper_experiment(
         solvers_of |= {problem.id: solvers for problem in suite}
         problems += suite
     pairs = [(problem, solvers_of[problem.id]) for problem in select(problems, choices)]
-    experiment = assemble(choices, pairs, Path("results"), "tables")
-    # The report names the reading of `trb`, which is another one in stores of version 1.
-    return replace(experiment, settings={**experiment.settings, "trb_reading": "literal"})
+    return assemble(choices, pairs, Path("results"), "tables")
 
 
 def _with_bounds(problem: Problem) -> Problem:

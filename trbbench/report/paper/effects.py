@@ -8,11 +8,20 @@ import numpy as np
 import pandas as pd
 
 from trbbench.report.outcomes import Contest, Hits, Outcomes, TargetRule
+from trbbench.report.paper.conclusion_tables import INTERVAL_TEXT, fields
+from trbbench.report.paper.measures import (
+    CAP,
+    POWELL,
+    TARGETS_TEXT,
+    Measure,
+    Ratios,
+    cost,
+    printed_logs,
+)
 from trbbench.report.paper.rerun import BALL, TRB, Rerun
 from trbbench.report.table import Column, Table
 from trbbench.report.uncertainty import Estimate, geometric_mean
 
-CAP = 4.0  # the most that one target can count; a missed target counts this much
 NO_PROGRESS = 1e-10  # a baseline that lowers f by less, relatively, started at a solution
 ALL, CERTAIN = "all", "all but assumed"
 
@@ -28,15 +37,11 @@ def _groups(reruns: Mapping[int, Rerun], logs: Logs) -> Iterator[tuple[str, np.n
     yield CERTAIN, everything[~np.concatenate([rerun.doubtful for rerun in reruns.values()])]
 
 
-def _fields(key: str, estimate: Estimate) -> dict[str, float]:
-    return {key: estimate.value, f"{key}_low": estimate.low, f"{key}_high": estimate.high}
-
-
 def _frame(reruns: Mapping[int, Rerun], measures: Mapping[str, Logs]) -> pd.DataFrame:
     records: dict[str, dict] = {}
     for key, logs in measures.items():
         for group, values in _groups(reruns, logs):
-            records.setdefault(group, {"rows": group}).update(_fields(key, geometric_mean(values)))
+            records.setdefault(group, {"rows": group}).update(fields(key, geometric_mean(values)))
     return pd.DataFrame(list(records.values())).round(4)
 
 
@@ -45,41 +50,25 @@ def lookup(table: Table, key: str, group: str = ALL) -> Estimate:
     return Estimate(row[key], row[f"{key}_low"], row[f"{key}_high"])
 
 
-def _cost(rerun: Rerun, hits: Hits, solver: str) -> np.ndarray:
-    return rerun.take(np.moveaxis(hits.cost, 0, -1), solver)
+def effects_table(reruns: Mapping[int, Rerun], ratios: Ratios) -> Table:
+    def against(rival: str, measure: Measure) -> Logs:
+        def logs(rerun: Rerun) -> np.ndarray:
+            # The paper has no count at termination for Table 6, so no column here uses one.
+            unprinted = measure is Measure.END and rerun.number == 6
+            return np.where(unprinted, np.nan, ratios.logs(rerun, measure, TRB, rival))
 
+        return logs
 
-def _at_end(solver: str, rival: str | None, printed: bool = False) -> Logs:
-    def logs(rerun: Rerun) -> np.ndarray:
-        other = rival or rerun.baseline
-        sides = rerun.printed if printed else rerun.ours
-        # The paper has no count at termination for Table 6, so no column here uses one.
-        rows = rerun.measured(solver, other) & (rerun.number != 6)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            return np.where(rows[:, None], np.log(sides[solver].nfev / sides[other].nfev), np.nan)
+    def published(rerun: Rerun) -> np.ndarray:
+        return printed_logs(rerun, Measure.END, ratios.logs(rerun, Measure.END, TRB))
 
-    return logs
-
-
-def _to_accuracy(solver: str, rival: str | None, hits: Hits) -> Logs:
-    def logs(rerun: Rerun) -> np.ndarray:
-        other = rival or rerun.baseline
-        ours, theirs = _cost(rerun, hits, solver), _cost(rerun, hits, other)
-        with np.errstate(invalid="ignore"):
-            ratios = np.clip(np.where(ours == theirs, 1.0, ours / theirs), 1 / CAP, CAP)
-        return np.where(rerun.measured(solver, other)[:, None], np.log(ratios).mean(axis=2), np.nan)
-
-    return logs
-
-
-def effects_table(reruns: Mapping[int, Rerun], accuracy: Hits) -> Table:
-    end, reach = "evaluations at the end", "evaluations to an accuracy"
+    end, reach = Measure
     measures = {
-        "published_end": ("TRB / Powell, published", end, _at_end(TRB, None, printed=True)),
-        "trb_end": ("TRB / Powell", end, _at_end(TRB, None)),
-        "change_end": ("TRB / ball", end, _at_end(TRB, BALL)),
-        "trb_accuracy": ("TRB / Powell", reach, _to_accuracy(TRB, None, accuracy)),
-        "change_accuracy": ("TRB / ball", reach, _to_accuracy(TRB, BALL, accuracy)),
+        "published_end": ("TRB / Powell, published", end.value, published),
+        "trb_end": ("TRB / Powell", end.value, against(POWELL, end)),
+        "change_end": ("TRB / ball", end.value, against(BALL, end)),
+        "trb_accuracy": ("TRB / Powell", reach.value, against(POWELL, reach)),
+        "change_accuracy": ("TRB / ball", reach.value, against(BALL, reach)),
     }
     data = _frame(reruns, {key: logs for key, (*_, logs) in measures.items()})
     columns = [
@@ -87,9 +76,7 @@ def effects_table(reruns: Mapping[int, Rerun], accuracy: Hits) -> Table:
     ]
     note = (
         "Geometric means over rows and repeats; under 1, TRB needs fewer. Powell is NEWUOA on "
-        "Tables 2–3 and BOBYQA on 4–6. The brackets are 95% intervals for rounding noise on these "
-        "rows, and say nothing of other problems. Accuracy is averaged over the three tolerances "
-        "of the profiles, with each ratio held between 1/4 and 4."
+        f"Tables 2–3 and BOBYQA on 4–6. {INTERVAL_TEXT} {TARGETS_TEXT}"
     )
     title = "TRB against Powell's codes, and against its own code with a Euclidean region"
     return Table("effects", title, data, [Column.text("rows"), *columns], [note])
@@ -115,8 +102,8 @@ def score_table(
 ) -> Table:
     def score(solver: str) -> Logs:
         def logs(rerun: Rerun) -> np.ndarray:
-            ratios = _cost(rerun, hits, solver) / _cost(rerun, hits, rerun.baseline)
-            return np.log(np.minimum(ratios, CAP)).mean(axis=2)
+            ratios = cost(rerun, hits, solver) / cost(rerun, hits, rerun.baseline)
+            return np.log(np.minimum(ratios, CAP)).mean(axis=2)[:, : rerun.repeats(solver)]
 
         return logs
 

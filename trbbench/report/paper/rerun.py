@@ -12,12 +12,25 @@ from trbbench.report.outcomes import Contest, Hits, Outcomes
 
 TRB, BALL = "trb", "trb-ball"
 BASELINES = {2: "newuoa", 3: "newuoa", 4: "bobyqa", 5: "bobyqa", 6: "bobyqa"}
+OTHER_READINGS = {"trb-relative": "relative", "trb-infinity": "infinity"}
 PAPER_SOLVERS = (TRB, BALL, "newuoa", "bobyqa")
 NAMES = {TRB: "TRB", BALL: "ball", "newuoa": "NEWUOA", "bobyqa": "BOBYQA"}
 DOUBTFUL = {"assumed": "†", "unidentified": "‡"}
 FIGURES = (2, 4, 6, 8)
 # The paper's BOBYQA counts on this row fit the global minimum, not the printed f*.
 OTHER_TARGET = "table6/sineali-4"
+
+
+def readings_in(outcomes: Outcomes) -> dict[str, str]:
+    """Each solver's reading, `trb` first.
+
+    While stores had format 1, whose runs hold no answer, `trb` was the relative reading.
+    """
+    others = {s: reading for s, reading in OTHER_READINGS.items() if s in outcomes.solvers}
+    runs = outcomes.study.runs
+    judged = runs.loc[(runs["solver"] == TRB) & runs["f"].notna(), "judged"]
+    old = len(judged) > 0 and (judged == "least").all() and "trb-relative" not in others
+    return {TRB: "relative" if old else "literal", **others}
 
 
 def significant_figures(contest: Contest) -> np.ndarray | None:
@@ -72,7 +85,8 @@ class Rerun:
         self.certainty = np.append(outcomes.problems["certainty"].to_numpy(str), "")[self.places]
         self.doubtful = np.isin(self.certainty, list(DOUBTFUL))
         self.printed = {s: printed_side(published, s) for s in (self.baseline, TRB)}
-        self.ours = {s: self._side(s, figures) for s in (self.baseline, TRB, BALL)}
+        sides = (self.baseline, TRB, BALL, *OTHER_READINGS)
+        self.ours = {s: self._side(s, figures) for s in sides}
 
     def take(self, array: np.ndarray, solver: str, absent: Any = np.nan) -> np.ndarray:
         """Our rows of `array[problem, solver, repeat, ...]`, for one solver."""
@@ -84,9 +98,16 @@ class Rerun:
     def status(self, solver: str) -> np.ndarray:
         return self.take(self._outcomes.status, solver, "")
 
-    def measured(self, *solvers: str) -> np.ndarray:
+    def repeats(self, solver: str) -> int:
+        """The paper's own solvers have every repeat of the study, and others may have fewer."""
+        if solver in PAPER_SOLVERS:
+            return self._outcomes.repeats
+        stored = (self._outcomes.status[:, self._position(solver)] != "").any(axis=0)
+        return int(np.flatnonzero(stored)[-1]) + 1
+
+    def measured(self, *solvers: str, repeats: int | None = None) -> np.ndarray:
         """The rows on which every repeat of these solvers evaluated f and ended normally."""
-        normal = (self._outcomes.nfev > 0) & ~self._outcomes.failed
+        normal = ((self._outcomes.nfev > 0) & ~self._outcomes.failed)[:, :, :repeats]
         return np.all([self.take(normal, solver, False) for solver in solvers], axis=(0, 2))
 
     def _position(self, solver: str) -> int:

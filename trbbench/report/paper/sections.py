@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 import numpy as np
 
 from trbbench import registry
 from trbbench.report.contents import Contents, Section, read_histories
-from trbbench.report.escape import csv_text
+from trbbench.report.escape import csv_text, markdown
 from trbbench.report.outcomes import Hits, Outcomes, accuracy_among
-from trbbench.report.paper import agreement, effects, finding, tables, verdict
+from trbbench.report.paper import agreement, conclusion_tables, effects, finding, tables, verdict
+from trbbench.report.paper.conclusion_figure import ratio_figure
+from trbbench.report.paper.conclusions import Results, results
+from trbbench.report.paper.measures import Ratios
 from trbbench.report.paper.rerun import (
     BALL,
     BASELINES,
@@ -18,6 +19,7 @@ from trbbench.report.paper.rerun import (
     PAPER_SOLVERS,
     TRB,
     Rerun,
+    readings_in,
     significant_figures,
 )
 from trbbench.report.plots import Panel, Sheet
@@ -25,8 +27,17 @@ from trbbench.report.profile_figures import ACCURACY_TEXT, RATIO_LABELS, accurac
 from trbbench.report.profiles import performance_ratios
 from trbbench.report.style import styles
 from trbbench.report.summary import summary_table
-from trbbench.report.uncertainty import Verdict
 
+SOURCE = (
+    "Published figures are from M. B. Arouxét, N. Echebest and E. A. Pilotta, “Active-set strategy "
+    "in Powell's method for optimization without derivatives”, Comput. Appl. Math. 30(1), 2011, "
+    "doi:10.1590/S1807-03022011000100009."
+)
+READINGS_TEXT = (
+    "The paper leaves details of its method open, and a reading is one way to settle them. The "
+    "literal reading follows the text. The relative one scales the subproblem's stopping test to "
+    "the size of f. The infinity one is the literal one with every length in the ∞-norm."
+)
 RULE_TEXT = (
     "A published figure is one noisy run, so each interval is a 95% bootstrap interval for the "
     "figure in one further run of ours. A claim is reproduced if its figure lies inside, and the "
@@ -39,7 +50,10 @@ RULE_TEXT = (
 def paper_contents(outcomes: Outcomes) -> Contents:
     published = {number: registry.published(number) for number in (1, *BASELINES)}
     baselines = {row: s for number, s in BASELINES.items() for row in published[number]["problem"]}
-    everyone = list(range(len(outcomes.solvers)))
+    readings = readings_in(outcomes)
+    # The other readings are in no profile, since they may have fewer repeats.
+    others = [s for s, name in enumerate(outcomes.solvers) if name in readings and name != TRB]
+    everyone = [s for s in range(len(outcomes.solvers)) if s not in others]
     main = [s for s in everyone if outcomes.solvers[s] in PAPER_SOLVERS]
     extras = [s for s in everyone if s not in main]
 
@@ -47,13 +61,16 @@ def paper_contents(outcomes: Outcomes) -> Contents:
     accuracy, overall = (Hits(outcomes, accuracy_among(field)) for field in (main, everyone))
     figures = Hits(outcomes, significant_figures, len(FIGURES))
     scored = Hits(outcomes, effects.baseline_targets(outcomes, baselines))
-    convergence = read_histories(outcomes, [accuracy, overall, figures, scored])
+    ratios = Ratios(outcomes, baselines, list(readings))
+    measures = [accuracy, overall, figures, scored, *ratios.hits.values()]
+    convergence = read_histories(outcomes, measures)
     reruns = {number: Rerun(number, published[number], outcomes, figures) for number in BASELINES}
 
+    found = results(reruns, ratios, readings)
     judged, certain = verdict.judge_all(reruns), verdict.judge_certain(reruns)
     rows = agreement.agreement_rows(reruns)
     baseline = agreement.agreement_summary(rows)
-    change = effects.effects_table(reruns, accuracy)
+    change = effects.effects_table(reruns, ratios)
     doubts = [verdict.certain_table(judged, certain), verdict.table6_readings(reruns[6])]
     printed = [
         tables.table1(published[1], reruns[6], outcomes),
@@ -61,24 +78,32 @@ def paper_contents(outcomes: Outcomes) -> Contents:
         tables.table6(reruns[6], outcomes),
     ]
     sections = [
-        Section("figures", "Figures 1–4", sheets=[_figure(reruns[n]) for n in range(2, 6)]),
+        *([_by_table(found)] if found else []),
+        Section("profiles", "Figures 1–4", sheets=[_figure(reruns[n]) for n in range(2, 6)]),
         Section(
             "accuracy", "By accuracy", ACCURACY_TEXT, accuracy_sheets(outcomes, accuracy, main)
         ),
-        Section("verdict", "Verdict", RULE_TEXT, tables=[verdict.claims_table(judged, reruns)]),
+        Section("verdict", "Claims", RULE_TEXT, tables=[verdict.claims_table(judged, reruns)]),
         Section("doubts", "Doubts", folded=[table for table in doubts if table]),
         Section("change", "The one change", tables=[change]),
         Section("baselines", "Baselines", tables=[baseline], folded=[rows]),
-        Section("tables", "Tables 1–6", tables=printed),
+        Section(
+            "tables",
+            "Tables 1–6",
+            f"{SOURCE} Our TRB is the {readings[TRB]} reading.",
+            tables=printed,
+        ),
     ]
     sentences = [
-        *finding.verdict_sentences(judged, outcomes.repeats),
+        *finding.table_sentences(found, outcomes.repeats),
+        *finding.reading_sentences(found, readings),
+        *finding.claim_sentences(judged),
         *finding.effect_sentences(change),
         *finding.certain_sentences(change, judged, certain),
         *finding.agreement_sentences(baseline),
     ]
     summary = summary_table(outcomes, overall, with_time=False)
-    ours = [s for s in main if outcomes.solvers[s] in (TRB, BALL)] + extras
+    ours = [s for s in main if outcomes.solvers[s] in (TRB, BALL)] + others + extras
     score = [effects.score_table(reruns, outcomes, scored, ours)] if ours else []
     if extras:
         sentences += finding.score_sentences(score[0], [outcomes.labels[s] for s in extras])
@@ -86,17 +111,27 @@ def paper_contents(outcomes: Outcomes) -> Contents:
         sheets = accuracy_sheets(outcomes, overall, everyone, prefix="beyond-")
         sections.append(Section("beyond", "Beyond the paper", text, sheets, score))
     sections.append(Section("solvers", "Solvers", tables=[summary, *([] if extras else score)]))
-    tally = Counter(j.verdict for j in judged)
+    sentences += finding.pointer_sentences(found, outcomes.repeats)
+    headline = finding.headline(found, outcomes.repeats)
+    in_words = "\n\n".join([f"# {markdown(headline)}", *map(markdown, sentences)]) + "\n"
     return Contents(
         kicker="A rerun of Arouxét, Echebest and Pilotta (2011)",
-        headline=finding.headline(judged, outcomes.repeats, effects.lookup(change, "trb_end")),
+        headline=headline,
         sentences=sentences,
         sections=sections,
         summary=summary,
         convergence=convergence,
-        tally={kind.value: tally[kind] for kind in Verdict},
-        files={"verdict.csv": csv_text(verdict.verdict_frame(judged)).encode()},
+        files={
+            "verdict.csv": csv_text(verdict.verdict_frame(judged)).encode(),
+            "tables/finding.md": in_words.encode(),
+        },
+        lead=conclusion_tables.lead_table(found) if found else None,
     )
+
+
+def _by_table(found: Results) -> Section:
+    details = [conclusion_tables.readings_table(found), conclusion_tables.stops_table(found)]
+    return Section("figures", "By table", READINGS_TEXT, [ratio_figure(found)], details)
 
 
 def _figure(rerun: Rerun) -> Sheet:
