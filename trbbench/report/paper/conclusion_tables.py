@@ -75,8 +75,8 @@ def _others(trb: Result, *others: Result) -> str:
 
 def _beside(measure: Measure) -> Column:
     def show(row: Record) -> str:
-        published = row[f"published_{measure.key}"]
-        return number(row[measure.key], ".2f") + f" (paper {published:.2f})" * (published > 0)
+        ours, paper = (number(row[source + measure.key], ".2f") for source in ("", "published_"))
+        return f"{ours} (paper {paper:>4})"
 
     return Column(measure.value, show, is_text=True)
 
