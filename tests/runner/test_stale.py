@@ -52,6 +52,13 @@ def test_noise_is_not_taken_for_changed_data(lab):
     assert len(lab.started()) == 2
 
 
+def test_data_that_differs_between_workers_marks_the_problem(lab):
+    lab.write("objectives.py", "import os\ndef bowl(x): return os.getpid()")
+    lab.solvers("def last(problem):\n    walk(problem)\n    os._exit(1)")
+    lab.run("mine.py:last,mine.py:walk")
+    assert read_study(lab.out).problems.unrepeatable.all()
+
+
 def test_a_run_without_an_answer_is_reused_unless_it_may_be_misjudged(lab):
     lab.run(["mine.py:walk", FAR])
     query(lab, "UPDATE runs SET judged = 'least', outside = solver = 'far'")

@@ -59,6 +59,15 @@ def test_a_migration_that_is_cut_short_leaves_format_1(old, monkeypatch):
     assert rows(old, "pragma_user_version") == [(1,)] and rows(old, "runs") == runs
 
 
+def test_a_file_of_format_2_opens_whole(tmp_path):
+    shutil.copy(Path(__file__).with_name("format2.store"), tmp_path / "store.sqlite")
+    study = read_study(tmp_path)
+    (run,) = study.runs.itertuples()
+    assert (run.x, run.f_at_x, run.f, run.judged) == ("[0.5, 1.0]", 0.25, 1, "answer")
+    assert study.history("p", "s").tolist() == [3, 4, 1] and study.problems.inexact.all()
+    assert study.curve("p", "s").tolist() == [3, 4, 4]
+
+
 def test_answers_and_curves_come_back_and_a_curve_costs_only_its_changes(tmp_path):
     history = np.r_[np.nan, 3.0, 4.0, np.ones(5000)]
     curve = np.r_[np.nan, 3.0, np.full(5001, 4.0)]

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+REPEATS_WITHIN = 1e-9  # relative; a parallel sum need not repeat its last digits
+
 
 def as_number(value: Any, source: str = "the objective") -> float:
     """A real number, or an array or a text that holds one. A masked value is NaN."""
@@ -20,4 +22,4 @@ def as_number(value: Any, source: str = "the objective") -> float:
 
 def differ(one: float, other: float) -> bool:
     """Whether two values of one point are finite, and further apart than rounding puts them."""
-    return math.isfinite(one - other) and not math.isclose(one, other, rel_tol=1e-9)
+    return math.isfinite(one - other) and not math.isclose(one, other, rel_tol=REPEATS_WITHIN)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from trbbench.inputs.values import REPEATS_WITHIN
 from trbbench.store import arrays, database, formats
 from trbbench.store.errors import StoreError
 from trbbench.store.records import ProblemInfo
@@ -84,7 +85,11 @@ def read_study(folder: str | Path) -> Study:
     runs = pd.DataFrame(rows, columns=["problem", "n", "solver", "repeat", *STORED])
     table = pd.DataFrame(problems, columns=[column.name for column in fields(ProblemInfo)])
     runs["x"] = runs["x"].map(arrays.point_text)
-    varying = runs.problem[runs.pop("unrepeatable").astype(bool)]
+    flagged = runs.pop("unrepeatable").astype(bool)
+    if settings.get("command"):  # our runs share a start, which those made elsewhere may not
+        first = runs.groupby(["problem", "repeat"]).f0.transform("first")
+        flagged |= (runs.f0 - first).abs() > REPEATS_WITHIN * first.abs()
+    varying = runs.problem[flagged]
     table["unrepeatable"] = table.unrepeatable.astype(bool) | table.problem.isin(varying)
     return Study(
         runs=runs.astype(INTEGERS | REALS),
