@@ -92,5 +92,9 @@ def test_cmaes_follows_the_seed_and_under_noise_answers_with_its_mean():
     assert bowl(x) < 0.1 and not (points == x).all(axis=1).any()
 
 
+def test_cmaes_is_not_stopped_by_small_values():
+    assert min(map(bowl, solve("cmaes", lambda x: 1e-20 * bowl(x))[3])) < 1e-6
+
+
 def test_advice_keeps_the_numpy_that_pdfo_needs():
     assert {"'numpy<2'" in BUILTIN[name].remedy for name in PEERS} == {PDFO_HAS_WHEELS}

@@ -39,6 +39,8 @@ def cmaes(
     first, last = radii(problem, rho_beg, rho_end)
     options |= given(tolx=last) | {"seed": problem.seed, "verbose": -9, "maxiter": math.inf}
     options["signals_filename"] = ""  # or it takes options from a file in the working folder
+    if last is not None:  # its tolerances on f are absolute, and would stop it short of the rest
+        options |= {"tolfun": 0, "tolfunhist": 0}
     if first is None:
         sizes = np.where(free.x0 == 0, 1.0, np.abs(free.x0))
         options["CMA_stds"] = np.minimum(sizes, free.upper - free.lower)

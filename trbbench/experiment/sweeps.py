@@ -8,6 +8,7 @@ from typing import Any
 
 from trbbench import registry
 from trbbench.inputs import InputError
+from trbbench.inputs.names import plain
 from trbbench.registry import Problem
 from trbbench.registry.catalogue import MAX_PROBLEMS
 
@@ -62,10 +63,10 @@ def _swept(tables: Iterable[Mapping[str, Any]]) -> dict[str, tuple[int, str]]:
     """For each swept key, such as "noise absolute": its table's index, and the key as written."""
     places: dict[str, tuple[int, str]] = {}
     for i, table in enumerate(tables):
-        kinds = [str(value) for key, value in table.items() if str(key).strip().lower() == "kind"]
+        kinds = [str(value) for key, value in table.items() if plain(str(key)) == "kind"]
         for key, value in table.items():
             if isinstance(value, list | tuple):
-                name = " ".join(word.strip().lower() for word in [*kinds, str(key)])
+                name = " ".join(plain(word) for word in [*kinds, str(key)])
                 if name.endswith(" kind"):
                     raise InputError(f"variant {i + 1}: key 'kind' must be text; it has no sweep")
                 places[f"{name} {i + 1}" if name in places else name] = i, key

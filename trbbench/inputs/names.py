@@ -29,7 +29,7 @@ def shown(value: object) -> str:
     return text if len(text) <= _LONGEST_SHOWN else text[: _LONGEST_SHOWN - 3] + "..."
 
 
-def _plain(name: str) -> str:
+def plain(name: str) -> str:
     return unicodedata.normalize("NFKC", name).strip().casefold().replace("_", "-")
 
 
@@ -38,11 +38,11 @@ def choose(name: str, valid: Iterable[str], what: str) -> str:
     names = list(valid)
     if name.strip() in names:
         return name.strip()
-    by_plain = {_plain(candidate): candidate for candidate in names}
-    if _plain(name) in by_plain:
-        return by_plain[_plain(name)]
+    by_plain = {plain(candidate): candidate for candidate in names}
+    if plain(name) in by_plain:
+        return by_plain[plain(name)]
     message = f"unknown {what} {shown(name)}"
-    for nearest in difflib.get_close_matches(_plain(name)[:_LONGEST_SHOWN], by_plain, 1, _NEAR):
+    for nearest in difflib.get_close_matches(plain(name)[:_LONGEST_SHOWN], by_plain, 1, _NEAR):
         message += f"; did you mean {by_plain[nearest]!r}?"
     if 1 < len(names) <= _MOST_LISTED:
         message += f" (valid: {', '.join(names)})"
