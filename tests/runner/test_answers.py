@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 
+from trbbench.report import write_report
 from trbbench.runner.store import read_study
 
 NOISE = [{"kind": "noise", "absolute": 0.1}]
@@ -43,6 +44,7 @@ def test_on_a_noisy_sphere_a_quadratic_fit_beats_sampling(lab):
     assert (fit.f_at_x.to_numpy() < sampling.f_at_x.to_numpy()).all()
     (problem,) = read_study(lab.out).problems.itertuples()
     assert problem.inexact and not problem.unrepeatable and "absolute=0.1" in problem.variants
+    assert write_report(lab.out).finding.startswith("mine.py:fit ")
 
 
 def test_the_curve_follows_what_looked_best_even_after_a_crash_and_noise_costs_no_call(lab):

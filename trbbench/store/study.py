@@ -84,6 +84,7 @@ def read_study(folder: str | Path) -> Study:
         raise database.damaged(path, "its latest plan cannot be read") from error
     runs = pd.DataFrame(rows, columns=["problem", "n", "solver", "repeat", *STORED])
     table = pd.DataFrame(problems, columns=[column.name for column in fields(ProblemInfo)])
+    runs = runs.astype(INTEGERS | REALS)
     runs["x"] = runs["x"].map(arrays.point_text)
     flagged = runs.pop("unrepeatable").astype(bool)
     if settings.get("command"):  # our runs share a start, which those made elsewhere may not
@@ -92,7 +93,7 @@ def read_study(folder: str | Path) -> Study:
     varying = runs.problem[flagged]
     table["unrepeatable"] = table.unrepeatable.astype(bool) | table.problem.isin(varying)
     return Study(
-        runs=runs.astype(INTEGERS | REALS),
+        runs=runs,
         problems=table.astype({"f_star": "float64"}),
         settings={"own_defaults": False, **settings},
         versions=versions,
