@@ -114,6 +114,7 @@ def run(ctx: click.Context, **given: Any) -> int:
 @click.option("--out", metavar="DIR", help="Default: results.")
 @click.option("--also", metavar="A,B", help="More solvers, reported in a section of their own.")
 @click.option("--control/--no-control", default=True, help="Whether to run trb-ball. Default: yes.")
+@click.option("--readings", is_flag=True, help="Add trb-relative and trb-infinity, for 3 repeats.")
 @click.option("--pycutest", is_flag=True, help="Take Table 6's problems from CUTEst itself.")
 @shared_options
 @click.pass_context

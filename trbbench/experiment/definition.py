@@ -30,6 +30,7 @@ class Experiment:
     jobs: int | None = None
     scheduler: str | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)  # kept for the report
+    most_repeats: Mapping[str, int] = field(default_factory=dict)  # by label; the first so many
 
     def __post_init__(self) -> None:
         count = self.repeats * sum(len(solvers) for _, solvers in self.pairs)

@@ -17,6 +17,7 @@ from trbbench.registry import Problem
 TABLES = range(2, 7)
 CONTROL = "trb-ball"
 OTHER_READINGS = ("trb-relative", "trb-infinity")
+READING_REPEATS = 3
 TABLE6_FROM_CUTEST = "table6-pycutest"
 FAR_BOUND = 1e10  # section 5.1: it stands in for the bounds that a problem of Tables 4–6 lacks
 
@@ -30,7 +31,7 @@ def paper_experiment(
 ) -> Experiment:
     """Each table's problems and solvers are those of its file in configs/experiments.
 
-    `readings` adds the other readings of the paper's method.
+    `readings` adds the other readings of the paper's method, for the first three repeats.
     """
     choices = Choices(None, given)
     extra = [*(OTHER_READINGS if readings else ()), *listed(also or [])]
@@ -49,7 +50,9 @@ def paper_experiment(
         solvers_of |= {problem.id: solvers for problem in suite}
         problems += suite
     pairs = [(problem, solvers_of[problem.id]) for problem in select(problems, choices)]
-    return assemble(choices, pairs, Path("results"), "tables")
+    experiment = assemble(choices, pairs, Path("results"), "tables")
+    fewer = dict.fromkeys(OTHER_READINGS if readings else (), READING_REPEATS)
+    return replace(experiment, most_repeats=fewer)
 
 
 def _with_bounds(problem: Problem) -> Problem:

@@ -36,7 +36,9 @@ def make_plan(experiment: Experiment, command: str) -> tuple[Plan, list[Item]]:
         prints = [registry.repeat(problem, k).fingerprint for k in range(experiment.repeats)]
         for solver in rivals:
             objection = solver.objection(problem)
-            for repeat, fingerprint in enumerate(prints):
+            for repeat, fingerprint in enumerate(
+                prints[: experiment.most_repeats.get(solver.label)]
+            ):
                 parts = [RULES_VERSION, problem.id, fingerprint, by_value, repeat, objection]
                 key = hashlib.sha256(json.dumps([*parts, marks[solver.label]]).encode()).hexdigest()
                 entries.append((problem.id, solver.label, repeat, key))

@@ -11,6 +11,7 @@ import pytest
 from trbbench import minimize
 from trbbench.adapters import trb
 from trbbench.experiment.paper import paper_experiment
+from trbbench.experiment.plan import make_plan
 from trbbench.solver.kernels.box_qp import solve_box_qp_unscaled
 from trbbench.solver.powell.first_set import stencil
 from trbbench.solver.powell.infinity_norm import InfinityModel
@@ -113,3 +114,9 @@ def test_a_lagrange_function_without_slope_still_gives_a_step():
     model = wavy_model(2, 6, np.inf)  # the last point's function is a multiple of s₀s₁
     model.plan_geometry(5, 0.2)
     assert abs(lagrange(model, 5, model.step[None, :2])) > 0.1
+
+
+def test_the_other_readings_run_the_first_three_repeats():
+    plan, _ = make_plan(paper_experiment(readings=True, repeats=5, max_n=1), "")
+    repeats = {solver: repeat + 1 for _, solver, repeat, _ in plan.entries}
+    assert repeats == {"trb": 5, "trb-ball": 5, "bobyqa": 5, "trb-relative": 3, "trb-infinity": 3}
