@@ -13,6 +13,7 @@ from trbbench.store.status import Status
 if TYPE_CHECKING:
     from trbbench.registry import Problem
 
+FAR_BOUND = 1e10  # stands in for a missing bound, as in section 5.1 of the paper
 STATUS = {
     Exit.CONVERGED: Status.CONVERGED,
     Exit.TARGET: Status.CONVERGED,
@@ -24,6 +25,8 @@ def _solve(variant: str, problem: Problem, /, **options: Any) -> tuple[Status, s
     shared = {"rho_beg": problem.rho_beg, "rho_end": problem.rho_end, "maxfev": problem.maxfev}
     options = shared | options
     bounds = Bounds(problem.lower, problem.upper) if problem.bounded else None
+    if bounds is None and problem.far_bounds and variant != "plus":
+        bounds = Bounds(-FAR_BOUND, FAR_BOUND)  # any finite bound selects BOBYQA's rules
     result = minimize(problem.fun, problem.x0, bounds=bounds, variant=variant, **options)
     return STATUS.get(result.status, Status.STALLED), result.message
 

@@ -43,6 +43,7 @@ class Problem:
     own_defaults: bool = False  # solvers use their own radii and scaling, not rho_beg and rho_end
     level: str = ""  # its level in a sweep
     remark: str = ""  # what a reader of the results should know, such as that the start was moved
+    far_bounds: bool = False  # posed for BOBYQA, whose rules then hold even without any bound
 
     def __post_init__(self) -> None:
         # Copies, so that a solver which writes to its problem's arrays harms no other run.
@@ -68,6 +69,8 @@ class Problem:
             digest.update(array.tobytes())
         if self.own_defaults:
             digest.update(b"own defaults")
+        if self.far_bounds:
+            digest.update(b"far bounds")
         return digest.hexdigest()
 
 

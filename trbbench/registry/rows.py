@@ -31,6 +31,7 @@ KEYS: dict[str, Any] = {
     "f_star": float,
     "certainty": str,
     "note": str,
+    "far_bounds": bool,
 }
 
 
@@ -84,6 +85,7 @@ class RowReader:
             f_star=float(row["f_star"]) if "f_star" in row else None,
             true_fun=self._functions.objective(row, "true_objective", n) if named else None,
             note=row.get("note", ""),
+            far_bounds=row.get("far_bounds", False),
             own_defaults=own_defaults,
             remark=describe_move(x0, start),
         )

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from trbbench import minimize
+from trbbench import load_suite, minimize
 from trbbench.adapters import trb
 from trbbench.experiment.paper import paper_experiment
 from trbbench.experiment.plan import make_plan
@@ -25,7 +25,7 @@ with (Path(__file__).parents[2] / "data" / "readings.csv").open() as file:
 
 @pytest.fixture(scope="module")
 def problems():
-    return {problem.id: problem for problem, _ in paper_experiment(max_n=40).pairs}
+    return {problem.id: problem for problem in load_suite("all")}
 
 
 def evaluations(solve, problem):
