@@ -30,7 +30,6 @@ class Contents:
     sections: list[Section]
     summary: Table
     convergence: list[Convergence]
-    tally: dict[str, int] = field(default_factory=dict)  # the number of claims with each verdict
     files: dict[str, bytes] = field(default_factory=dict)  # besides the sections' own
     lead: Table | None = None  # directly under the headline, on the page and on the terminal
     scope: Sequence[tuple[str, str]] = ()  # what was run, as terms and their texts
