@@ -149,3 +149,14 @@ def test_doctor_proves_what_works_and_catches_what_does_not(lab, monkeypatch):
         "ok",
         "missing",
     }, output
+
+
+def test_on_a_terminal_the_solvers_own_notice_of_compilation_suffices(lab, monkeypatch, capsys):
+    from trbbench import solver
+
+    compiled = []
+    monkeypatch.setattr(solver, "is_compiled", lambda: False)
+    monkeypatch.setattr(solver, "compile_kernels", lambda: compiled.append(True))
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    lab.run("trb", quiet=False)
+    assert compiled and "Compiling" not in capsys.readouterr().out

@@ -11,7 +11,7 @@ NIST = load_suite("nist")
 
 
 def test_each_fit_has_its_certified_value_at_its_certified_parameters():
-    assert len(NIST) == 54
+    assert len(NIST) == 54 and all(problem.certified for problem in NIST)
     for problem in NIST:
         certified = datasets()[problem.fun.params["dataset"]]["certified"]
         # NIST gives 11 digits, which leave Lanczos1 at 4e-21 instead of 1e-25.

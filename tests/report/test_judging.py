@@ -151,10 +151,46 @@ def test_a_moved_start_is_named(tmp_path, run):
 
 
 def test_a_certified_minimum_is_not_reached_from_far_above_it(tmp_path):
-    runs = [answered("far", [100, 2e-6], 2e-6, "nist/p"), answered("near", [100], 1e-6, "nist/p")]
-    report = report_on(tmp_path, runs, f_star=1e-6)
+    runs = [answered("far", [100, 2e-6], 2e-6), answered("near", [100], 1e-6)]
+    assert report_on(tmp_path, runs, f_star=1e-6).summary["solved %"].tolist() == [100, 100]
+    report = report_on(tmp_path, runs, f_star=1e-6, certified=True)
     assert report.lines[0].startswith("near reaches the certified minimum most often")
     assert report.lead.data["solved_1e-7"].tolist() == [100, 100]
     assert report.summary["solved %"].tolist() == [0, 100]
     assert "convergence short of it: near 0, far 1." in report.finding
     assert Goal().target(270.0, 0.0, 1.4e-25) == pytest.approx(270e-12)
+
+
+@pytest.mark.parametrize("inexact", [False, True])
+def test_a_certified_minimum_holds_beside_problems_without_one(tmp_path, inexact):
+    problems = [
+        ProblemInfo("fit", "fit", 2, f_star=1e-6, certified=True),
+        ProblemInfo("nist/q", "q", 2, f_star=1e-6, inexact=inexact),
+    ]
+    ends = {"far": 2e-6, "near": 1e-6}
+    runs = [answered(s, [100, f], f, p.problem) for p in problems for s, f in ends.items()]
+    write_study(tmp_path, problems, runs)
+    report = write_report(tmp_path)
+    assert report.summary["solved %"].tolist() == [50, 100]
+    assert "the certified minimum (τ = 1e-5 where there is none)" in report.finding
+
+
+def test_a_slow_solver_is_not_called_fast_because_its_rival_missed(tmp_path):
+    runs = [answered("sure", [100] * 90 + [0], 0, f"p{k}") for k in range(12)]
+    runs += [answered("quick", [100, 50 * (k > 1)], 50 * (k > 1), f"p{k}") for k in range(12)]
+    assert report_on(tmp_path, runs).lines[0] == "sure reaches the accuracy τ = 1e-5 most often"
+
+
+@pytest.mark.parametrize("inexact", [False, True])
+def test_an_answer_worse_than_the_best_exact_value_is_named(tmp_path, inexact):
+    runs = [answered("scaled", [100, 0], 70), answered("plain", [100, 0], 1e-9)]
+    finding = report_on(tmp_path, runs, inexact=inexact).finding
+    assert ("scaled returned a worse point" in finding) != inexact
+    assert "plain returned" not in finding
+
+
+def test_a_store_without_answers_does_not_vouch_for_exact_values(tmp_path, run):
+    old = report_on(tmp_path / "old", [run("p", "a")])
+    new = report_on(tmp_path / "new", [answered("a", [100], 100)])
+    assert dict(old.scope)["Variants"].startswith("none recorded")
+    assert dict(new.scope)["Variants"] == "none; solvers see the true values"

@@ -70,8 +70,8 @@ def test_the_papers_page(paper_report, tmp_path):
     assert seen["order"][:2] + seen["order"][-2:] == ["finding", "figures", "failures", "settings"]
     assert (seen["plots"], seen["shown"]) == (147, 3)
     numbers = sorted(seen["up"][:-2], key=int)
-    assert seen["up"] == [*numbers, "f", "f"]
-    assert seen["down"] == [*numbers[::-1], "f", "f"]
+    assert seen["up"] == [*numbers, "never", "never"]
+    assert seen["down"] == [*numbers[::-1], "never", "never"]
     assert paper_report.html.stat().st_size < 3e6
 
 

@@ -102,7 +102,7 @@ def test_folders_merge_into_the_report_of_one_study(run):
 
 @pytest.mark.parametrize(
     ("length", "problem", "settings"),
-    [(60, "p", {}), (50, "q", {"solvers": {"a": {"npt": 5}}}), (50, "q", {"own_defaults": True})],
+    [(60, "p", {}), (50, "q", {"solvers": {"a": {"npt": 5}}}), (50, "p", {"own_defaults": True})],
 )
 def test_one_label_for_two_solvers_is_split(run, length, problem, settings):
     store("v1/out", [run("p", "a", 50)])
@@ -143,3 +143,12 @@ def test_a_choice_of_the_papers_runs_is_a_comparison(paper_study, tmp_path):
     written = write_report("paper", solvers=["trb", "newuoa"], tau=1e-2)
     assert written.summary.solver.tolist() == ["trb", "newuoa"]
     assert not Path("paper/selection/verdict.csv").exists()
+
+
+def test_suites_with_and_without_own_defaults_have_the_same_solvers(run):
+    runs = [run("fit", "a"), run("fit", "b", f=1e-6)]
+    store("fits", runs, {"own_defaults": True}, f_star=0.0, certified=True)
+    store("other", [run("p", "a"), run("p", "b", f=1e-6)])
+    written = write_report(["fits", "other"])
+    assert written.summary[["solver", "solved %"]].values.tolist() == [["a", 100], ["b", 50]]
+    assert "some a shared one" in dict(written.scope)["Terms"]

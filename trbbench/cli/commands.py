@@ -60,7 +60,7 @@ def _publish(request: Request, terminal: Terminal) -> tuple[Report, int]:
     _tell(written, terminal)
     skipped = runs[runs.status == Status.SKIPPED]
     for (solver, reason), count in skipped.value_counts(["solver", "message"]).head(10).items():
-        terminal.say(f"Skipped {count} of the runs of {solver}: {reason}")
+        terminal.say(f"Skipped {count} of the runs of {solver}: {reason or 'it gave no reason'}")
     failed = runs[[Status(status).failed for status in runs.status]]
     if len(failed):
         counts = ", ".join(f"{n} {status}" for status, n in failed.status.value_counts().items())

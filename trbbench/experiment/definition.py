@@ -1,6 +1,5 @@
 """An experiment: which solvers meet which problems. It comes from a file, flags or arguments."""
 
-import fnmatch
 import math
 import os
 from collections.abc import Mapping, Sequence
@@ -13,7 +12,8 @@ from trbbench.experiment.keys import Choices, listed
 from trbbench.experiment.lookup import find_solvers
 from trbbench.experiment.solvers import Solver
 from trbbench.experiment.sweeps import vary
-from trbbench.inputs import InputError, choose, located
+from trbbench.inputs import InputError, located
+from trbbench.inputs.patterns import matching
 from trbbench.registry import Problem
 
 MAX_RUNS = 100_000
@@ -100,7 +100,8 @@ def select(problems: list[Problem], choices: Choices) -> list[Problem]:
     if choices.get("problems") is not None:
         with located(choices.where("problems")):
             patterns = listed(choices.get("problems"))
-            ids = {found for pattern in patterns for found in _matches(pattern, problems)}
+            names = {problem.id: problem.name for problem in problems}
+            ids = {found for pattern in patterns for found in matching(pattern, names)}
             if not ids:
                 raise InputError("no pattern is given")
         problems = [problem for problem in problems if problem.id in ids]
@@ -111,17 +112,3 @@ def select(problems: list[Problem], choices: Choices) -> list[Problem]:
     if choices.get("maxfev") is not None:
         problems = [replace(problem, maxfev=choices.get("maxfev")) for problem in problems]
     return problems
-
-
-def _matches(pattern: str, problems: list[Problem]) -> list[str]:
-    """Ids that match as a whole, or else those whose last part or whose name does."""
-    glob = pattern.strip().casefold()
-
-    def fits(text: str) -> bool:
-        return text.casefold() == glob or fnmatch.fnmatchcase(text.casefold(), glob)
-
-    return (
-        [p.id for p in problems if fits(p.id)]
-        or [p.id for p in problems if fits(p.id.rpartition("/")[2]) or fits(p.name)]
-        or [choose(pattern, [p.id for p in problems], "problem")]
-    )

@@ -44,12 +44,14 @@ def make_plan(experiment: Experiment, command: str) -> tuple[Plan, list[Item]]:
                 entries.append((problem.id, solver.label, repeat, key))
                 task = Task(key, problem.id, repeat, packed, solver, experiment.timeout)
                 items[key] = Item(task, problem, objection)
+    set_ups = {problem.own_defaults for problem, _ in experiment.pairs}
     settings = {
         "command": command,
         **experiment.settings,
         "repeats": experiment.repeats,
-        "own_defaults": any(problem.own_defaults for problem, _ in experiment.pairs),
+        "own_defaults": "mixed" if len(set_ups) > 1 else any(set_ups),
         "solvers": {solver.label: dict(solver.options) for solver in solvers},
+        "code": {solver.label: solver.release for solver in solvers},
     }
     if levels := dict.fromkeys(solver.level for solver in solvers if solver.level):
         # A solver that is not swept is a rival at every level.

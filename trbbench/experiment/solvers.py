@@ -61,6 +61,12 @@ class Solver:
         parts = [self.name, Path(self.reference).name, self._code(), self.versions]
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
+    @property
+    def release(self) -> str:
+        """A short hash of its own code and package, which is the same on any machine."""
+        version = installed_version(self.package) if self.package else ""
+        return hashlib.sha256(f"{self.name} {self._code()} {version}".encode()).hexdigest()[:16]
+
     def _code(self) -> str:
         if self.reference:
             return source_fingerprint(self.reference, self.folder)

@@ -44,6 +44,7 @@ class Problem:
     level: str = ""  # its level in a sweep
     remark: str = ""  # what a reader of the results should know, such as that the start was moved
     far_bounds: bool = False  # posed for BOBYQA, whose rules then hold even without any bound
+    certified: bool = False  # f_star is exact enough to rank solvers by agreement with it
 
     def __post_init__(self) -> None:
         # Copies, so that a solver which writes to its problem's arrays harms no other run.
@@ -72,6 +73,19 @@ class Problem:
         if self.far_bounds:
             digest.update(b"far bounds")
         return digest.hexdigest()
+
+    @property
+    def identity(self) -> str:
+        """A hash of the objective, start and bounds alone. Empty if the objective is not known."""
+        functions = [fun for fun in (self.fun, self.true_fun) if fun is not None]
+        texts = [*map(identify, functions)]
+        if texts != [*map(identify, functions)]:
+            return ""
+        arrays = np.concatenate([self.x0, self.lower, self.upper]) + 0.0  # −0 becomes 0
+        # In single precision, since a computed start may differ by rounding between machines.
+        mantissas, exponents = np.frexp(arrays)
+        rounded = mantissas.astype(np.float32).tobytes() + exponents.tobytes()
+        return hashlib.sha256(repr(texts).encode() + rounded).hexdigest()[:16]
 
 
 def innermost(fun: Any) -> Any:

@@ -29,6 +29,7 @@ KEYS: dict[str, Any] = {
     "upper": float | list[float] | str,
     **RUN_KEYS,
     "f_star": float,
+    "certified": bool,
     "certainty": str,
     "note": str,
     "far_bounds": bool,
@@ -64,6 +65,8 @@ class RowReader:
         _check_limits(rho_beg, rho_end, maxfev, largest_radius(lower, upper))
         if not math.isfinite(row.get("f_star", 0.0)):
             raise InputError("key 'f_star' must be finite")
+        if row.get("certified") and "f_star" not in row:
+            raise InputError("key 'certified' needs the key 'f_star'")
         name = check_name(row["name"])
         certainty = row.get("certainty", "")
         # The start rule belongs to the shared radius.
@@ -86,6 +89,7 @@ class RowReader:
             true_fun=self._functions.objective(row, "true_objective", n) if named else None,
             note=row.get("note", ""),
             far_bounds=row.get("far_bounds", False),
+            certified=row.get("certified", False),
             own_defaults=own_defaults,
             remark=describe_move(x0, start),
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from trbbench.report.goals import certified_among
 from trbbench.report.outcomes import Hits, Outcomes
 from trbbench.report.traces import Contest
 
@@ -15,6 +16,7 @@ class Accuracy(Hits):
     def __init__(self, outcomes: Outcomes) -> None:
         super().__init__(outcomes, self._targets, len(outcomes.goals))
         self.outcomes = outcomes
+        self.certified = certified_among(outcomes.problems)
         problems, _, repeats = outcomes.shape
         self.left = np.full(outcomes.shape, np.nan)  # of the possible reduction, at the answer
         self.f_low = np.full((problems, repeats), np.nan)
@@ -32,8 +34,8 @@ class Accuracy(Hits):
         place, goals = (contest.problem, contest.repeat), self.outcomes.goals
         if not self.improved[place] and np.isnan(contest.f_star):
             return np.full(len(goals), -np.inf)  # nothing shows that the start is a solution
-        f_low = float(self.f_low[place])
-        return np.array([goal.target(contest.f0, f_low, float(contest.f_star)) for goal in goals])
+        values = contest.f0, float(self.f_low[place]), float(contest.f_star)
+        return np.array([goal.target(*values, self.certified[place[0]]) for goal in goals])
 
     def per_run(self) -> pd.DataFrame:
         """A row for each run. A goal that was never reached has an empty cell."""

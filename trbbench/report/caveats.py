@@ -6,7 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from trbbench.report.accuracy import ROUNDING
 from trbbench.report.escape import one_line, without_paths
+from trbbench.report.goals import USUAL
 from trbbench.report.outcomes import Outcomes
 from trbbench.report.profile_figures import counted, listed, some
 
@@ -14,7 +16,7 @@ from trbbench.report.profile_figures import counted, listed, some
 def caveats(outcomes: Outcomes) -> list[str]:
     found = [*_luck(outcomes), *_gaps(outcomes), *_violations(outcomes)]
     if outcomes.study.settings.get("kind") != "tables":  # the paper's starts are its own
-        found += _remarks(outcomes)
+        found += [*_poor_answers(outcomes), *_remarks(outcomes)]
     return [one_line(without_paths(text)) for text in (*found, *outcomes.study.notes)]
 
 
@@ -70,6 +72,20 @@ def _violations(outcomes: Outcomes) -> Iterator[str]:
                 f"{label} returned a point outside the bounds or without a value of f, which "
                 "counts as unsolved."
             )
+
+
+def _poor_answers(outcomes: Outcomes) -> Iterator[str]:
+    """With exact values this is mostly a slip, such as a point in the solver's own scaling."""
+    exact = ~(outcomes.problems["inexact"] | outcomes.problems["unrepeatable"]).to_numpy(bool)
+    with np.errstate(over="ignore", invalid="ignore"):
+        allowed = USUAL * abs(outcomes.f0 - outcomes.f) + ROUNDING * abs(outcomes.f)
+        poor = (outcomes.f_at_x - outcomes.f > allowed) & exact[:, None, None]
+    for s in np.flatnonzero(poor.any(axis=(0, 2))):
+        yield (
+            f"In {counted(int(poor[:, s].sum()), 'run')} on "
+            f"{_named(outcomes, poor[:, s].any(axis=1))}, {outcomes.labels[s]} returned a worse "
+            "point than the best that it had evaluated, and is judged by the one returned."
+        )
 
 
 def remarks(outcomes: Outcomes) -> list[tuple[str, str]]:

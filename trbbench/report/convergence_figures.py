@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from trbbench.inputs.patterns import without_level
 from trbbench.report.convergence import Convergence
 from trbbench.report.drawing import WIDTH, Drawing
 from trbbench.report.escape import one_line
@@ -18,7 +19,6 @@ from trbbench.report.levels import Level
 from trbbench.report.outcomes import Outcomes
 from trbbench.report.plots import panel_grid, shortened
 from trbbench.report.profile_figures import counted
-from trbbench.report.selection import without_level
 from trbbench.report.style import Style, styles
 
 PANELS, COLUMNS = 12, 3

@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TOLERANCES = (1e-3, 1e-5, 1e-7)
+USUAL = TOLERANCES[1]  # the one that ranks
 COARSE = 1e-1  # added for inexact values, which seldom allow the others
-CERTIFIED_SUITES = ("nist/",)
 AGREEMENT = 1e-3
 AGREEMENT_AT_ZERO = 1e-12
 CERTIFIED_TEXT = (
@@ -29,6 +29,7 @@ def tolerance_text(tau: float) -> str:
 @dataclass(frozen=True)
 class Goal:
     tau: float | None = None  # None for the certified minimum
+    otherwise: Goal | None = None  # for the problems that have none
 
     @property
     def key(self) -> str:
@@ -36,13 +37,19 @@ class Goal:
 
     @property
     def label(self) -> str:
+        if self.otherwise:
+            return f"certified f* or {self.otherwise.label}"
         return "certified f*" if self.tau is None else f"τ = {self.key}"
 
     @property
     def phrase(self) -> str:
+        if self.otherwise:
+            return f"the certified minimum ({self.otherwise.label} where there is none)"
         return "the certified minimum" if self.tau is None else f"the accuracy {self.label}"
 
-    def target(self, f0: float, f_low: float, f_star: float) -> float:
+    def target(self, f0: float, f_low: float, f_star: float, certified: bool = True) -> float:
+        if self.otherwise and not certified:
+            return self.otherwise.target(f0, f_low, f_star)
         if self.tau is not None:
             return f_low + self.tau * (f0 - f_low)
         # From a far start, even τ = 1e-7 can leave f many times its minimum.
@@ -52,8 +59,10 @@ class Goal:
         return f_star + AGREEMENT * min(abs(f_star), reduction)
 
 
-def _is_certified(problem: str, f_star: float) -> bool:
-    return problem.startswith(CERTIFIED_SUITES) and not np.isnan(f_star)
+def certified_among(problems: pd.DataFrame) -> np.ndarray:
+    """Which problems are judged by their certified minimum. Inexact values seldom allow it."""
+    exact = ~(problems["inexact"] | problems["unrepeatable"])
+    return (problems["certified"] & problems["f_star"].notna() & exact).to_numpy(bool)
 
 
 def goals_for(problems: pd.DataFrame, tolerances: Sequence[float] = ()) -> tuple[list[Goal], int]:
@@ -63,7 +72,8 @@ def goals_for(problems: pd.DataFrame, tolerances: Sequence[float] = ()) -> tuple
         return goals, len(goals) // 2
     goals = [Goal(tau) for tau in TOLERANCES]
     if (problems["inexact"] | problems["unrepeatable"]).any():
-        return [Goal(COARSE), *goals], 2
-    if len(problems) and all(map(_is_certified, problems["problem"], problems["f_star"])):
-        return [*goals, Goal()], len(goals)
-    return goals, 1
+        goals.insert(0, Goal(COARSE))
+    certified = certified_among(problems)
+    if certified.any():
+        return [*goals, Goal(otherwise=None if certified.all() else Goal(USUAL))], len(goals)
+    return goals, goals.index(Goal(USUAL))

@@ -35,6 +35,14 @@ def _leader(successes: np.ndarray) -> int | None:
     return first if all(is_ahead(successes[:, first], successes[:, s]) for s in rivals) else None
 
 
+def _outruns(cost: np.ndarray, solver: int) -> bool:
+    """Whether its wins come from speed, and not only from runs that its rivals missed."""
+    ours = cost[:, [solver]]
+    both = np.isfinite(ours) & np.isfinite(cost)
+    won, lost = ((both & faster).sum(axis=(0, 2)) for faster in (ours < cost, ours > cost))
+    return bool(won.any() and (won >= lost).all())
+
+
 def headline(standing: Standing) -> str:
     labels = standing.labels
     if not labels:
@@ -67,6 +75,8 @@ def _claim(standing: Standing) -> str:
         return f"No solver reached {goal.phrase}"
     hit = standing.tally(np.isfinite(standing.cost))
     surest, fastest = _leader(hit), _leader(standing.tally(standing.wins))
+    if fastest is not None and not _outruns(standing.cost, fastest):
+        fastest = None
     fewest = "most often needs the fewest evaluations"
     # Under noise, and against certified values, getting there at all is the first question.
     if surest is not None and (fastest != surest or standing.inexact or goal.tau is None):
@@ -129,8 +139,9 @@ def sentences(standing: Standing) -> list[str]:
         short = (claimed & np.isinf(standing.cost)).sum(axis=(0, 2))
         counts = ", ".join(f"{labels[s]} {short[s]}" for s in standing.order)
         found.append(f"Runs that reported convergence short of it: {counts}.")
-    if standing.place != outcomes.main_goal:
-        usual = outcomes.goals[outcomes.main_goal].label
+    main = outcomes.goals[outcomes.main_goal]
+    if goal not in (main, main.otherwise):
+        usual = (main.otherwise or main).label
         found.append(f"With these inexact values, no solver reached {usual} in half of its runs.")
     return found + _limits(standing)
 

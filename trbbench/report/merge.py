@@ -15,16 +15,15 @@ from typing import Any
 import pandas as pd
 
 from trbbench.inputs import InputError
-from trbbench.report.profile_figures import counted, listed, some
+from trbbench.report.namesakes import Folders, differ, solver_labels, worth
+from trbbench.report.profile_figures import counted, listed
 from trbbench.report.selection import Key, Selection, keys
-from trbbench.store.status import Status
 from trbbench.store.study import Study
 
 SET_UP = {
     **{"n": "n", "maxfev": "the budget", "rho_beg": "rho_beg", "rho_end": "rho_end"},
     **{"f_star": "f_star", **dict.fromkeys(["n_lower", "n_upper", "n_both"], "the bounds")},
 }
-Folders = dict[str, Study]  # by a short name
 
 
 def merge(studies: Sequence[Study]) -> Selection:
@@ -32,7 +31,7 @@ def merge(studies: Sequence[Study]) -> Selection:
         zip(_short_names([study.path.parent for study in studies]), studies, strict=True)
     )
     ids, problems = _problems(folders)
-    labels, notes = _solvers(folders, ids)
+    labels, notes = solver_labels(folders, ids)
 
     records: dict[Key, dict[str, Any]] = {}
     repeats: dict[tuple[str, str], int] = defaultdict(int)
@@ -42,7 +41,7 @@ def merge(studies: Sequence[Study]) -> Selection:
         for stored, run in zip(keys(study.runs), study.runs.to_dict("records"), strict=True):
             key = ids[folder, stored[0]], labels[folder, stored[1]], stored[2]
             repeats[key[:2]] = max(repeats[key[:2]], planned)
-            if key not in records or _worth(run) > _worth(records[key]):
+            if key not in records or worth(run) > worth(records[key]):
                 records[key] = run | {"problem": key[0], "solver": key[1]}
                 origins[key] = study, stored
     common = min(repeats.values(), default=1)
@@ -67,16 +66,6 @@ def _short_names(paths: list[Path]) -> list[str]:
     return names
 
 
-def _worth(run: dict[str, Any]) -> tuple[bool, bool, bool]:
-    status = Status(run["status"])
-    return status is not Status.SKIPPED, not status.failed, run["judged"] == "answer"
-
-
-def _differ(a: float, b: float) -> bool:
-    """Beyond what another machine's rounding would explain."""
-    return not (math.isclose(a, b, rel_tol=1e-9) or (math.isnan(a) and math.isnan(b)))
-
-
 def _problems(folders: Folders) -> tuple[dict[tuple[str, str], str], pd.DataFrame]:
     """The id that each folder's problem gets, and the table of them all."""
     forms: dict[str, dict[str, tuple[str, dict]]] = defaultdict(dict)  # by id, then by variants
@@ -89,6 +78,8 @@ def _problems(folders: Folders) -> tuple[dict[tuple[str, str], str], pd.DataFram
             first["unrepeatable"] |= row["unrepeatable"]
             if math.isnan(first["f0"]):
                 first["f0"] = row["f0"]
+            first["identity"] = first["identity"] or row["identity"]
+            first["certified"] |= row["certified"]
             if difference := _difference(first, row):
                 raise InputError(
                     f"{row['problem']} is not the same problem in {home} and in {folder}: they "
@@ -114,52 +105,12 @@ def _variants(row: dict[str, Any]) -> str:
 
 
 def _difference(first: dict[str, Any], other: dict[str, Any]) -> str:
-    found = [name for key, name in SET_UP.items() if _differ(first[key], other[key])]
-    if not (first["unrepeatable"] or math.isnan(other["f0"])) and _differ(first["f0"], other["f0"]):
+    found = [name for key, name in SET_UP.items() if differ(first[key], other[key])]
+    if not (first["unrepeatable"] or math.isnan(other["f0"])) and differ(first["f0"], other["f0"]):
         found.append(f"f at the start ({first['f0']:.10g} and {other['f0']:.10g})")
+    if not found and other["identity"] not in ("", first["identity"]):
+        found.append("the start, the bounds, or the objective's code, parameters or data")
     return listed([*dict.fromkeys(found)])
-
-
-def _solvers(
-    folders: Folders, ids: dict[tuple[str, str], str]
-) -> tuple[dict[tuple[str, str], str], list[str]]:
-    """The label that each folder's solver gets, and a note if any had to be told apart."""
-    forms: dict[str, list[tuple[list[str], Any, dict]]] = defaultdict(list)
-    for folder, study in folders.items():
-        varying = set(study.problems["problem"][study.problems["unrepeatable"]])
-        for solver, runs in study.runs.groupby("solver", sort=False):
-            terms = study.settings.get("solvers", {}).get(solver), study.settings["own_defaults"]
-            ends = {
-                (ids[folder, run.problem], run.repeat): (run.nfev, run.f, run.f_at_x)
-                for run in runs.itertuples()
-                if all(_worth(run._asdict())[:2]) and run.problem not in varying
-            }
-            for homes, their_terms, their_ends in forms[solver]:
-                shared = ends.keys() & their_ends.keys()
-                if terms == their_terms and all(_alike(ends[k], their_ends[k]) for k in shared):
-                    homes.append(folder)
-                    their_ends.update(ends)
-                    break
-            else:
-                forms[solver].append(([folder], terms, ends))
-    labels = {
-        (folder, solver): solver if len(found) == 1 else f"{solver} ({'+'.join(homes)})"
-        for solver, found in forms.items()
-        for homes, *_ in found
-        for folder in homes
-    }
-    split = [solver for solver, found in forms.items() if len(found) > 1]
-    note = (
-        f"The folders differ in the options, the set-up or the results of {some(split)}. Each "
-        "form counts as a solver of its own, named after its folder."
-    )
-    return labels, [note] if split else []
-
-
-def _alike(one: tuple, other: tuple) -> bool:
-    """Whether two runs ended alike. One that was stored without an answer has none to compare."""
-    pairs = [*zip(one, other, strict=True)]
-    return not any(_differ(*pair) for pair in pairs[: 2 if any(map(math.isnan, pairs[2])) else 3])
 
 
 def _settings(folders: Folders, labels: dict[tuple[str, str], str]) -> dict[str, Any]:

@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from trbbench.inputs.patterns import without_level
 from trbbench.report.escape import one_line, without_paths
 from trbbench.report.goals import TOLERANCES, Goal, goals_for
-from trbbench.report.selection import Selection, without_level
+from trbbench.report.selection import Selection
 from trbbench.report.traces import Contest, Trace
 from trbbench.store.status import Status
 from trbbench.store.study import Study

@@ -49,7 +49,7 @@ def _span(values: Iterable[int]) -> str:
 
 def _set_up(own_defaults: bool | str | None) -> str:
     if own_defaults == "mixed":
-        return "some solvers used their own default radius and scaling, and some a shared one"
+        return "some runs have the solver's own default radius and scaling, and some a shared one"
     if own_defaults:
         return "each solver has its own default radius and scaling"
     return "all solvers are given the same start and radii"
@@ -72,6 +72,8 @@ def _variants(outcomes: Outcomes) -> str:
     own_noise = (problems["variants"] == "") & (problems["inexact"] | problems["unrepeatable"])
     texts = problems["variants"].mask(own_noise, "the objective's own noise")
     if (texts == "").all():
+        if (problems["identity"] == "").all() and not outcomes.answered.any():
+            return "none recorded; a store without answers does not show a catalogue's variants"
         return "none; solvers see the true values"
     counts = texts.replace("", "none").value_counts(sort=False)
     if len(counts) == 1:

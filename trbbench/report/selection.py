@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import fnmatch
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from trbbench.inputs import InputError, choose, located
+from trbbench.inputs.patterns import matching
 
 if TYPE_CHECKING:
     import numpy as np
@@ -103,30 +103,6 @@ def _solvers(name: str, known: list[str]) -> list[str]:
     """The solver of that name, or else all its levels and versions."""
     forms = [solver for solver in known if solver.startswith((f"{name}[", f"{name} ("))]
     return forms if forms and name not in known else [choose(name, known, "solver")]
-
-
-def without_level(problem: str) -> str:
-    """The id that all levels of a swept problem share."""
-    return problem.partition("@")[0]
-
-
-def _short_forms(problem: str, name: str) -> list[str]:
-    plain = without_level(problem)
-    return [plain, plain.rpartition("/")[2], problem.rpartition("/")[2], name]
-
-
-def matching(pattern: str, names: Mapping[str, str]) -> list[str]:
-    """Ids that match as a whole, or else without their level, by their last part or by name."""
-    glob = pattern.strip().casefold()
-
-    def fits(text: str) -> bool:
-        return text.casefold() == glob or fnmatch.fnmatchcase(text.casefold(), glob)
-
-    return (
-        [id_ for id_ in names if fits(id_)]
-        or [id_ for id_, name in names.items() if any(map(fits, _short_forms(id_, name)))]
-        or [choose(pattern, names, "problem")]
-    )
 
 
 def tolerances(given: str | float | Iterable[float]) -> list[float]:

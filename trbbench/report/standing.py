@@ -44,10 +44,13 @@ class Standing:
 
     def _deciding_goal(self) -> int:
         """Noise puts a floor under f: take a looser goal while nobody solves half of the runs."""
-        place = self.outcomes.main_goal
+        goals, place = self.outcomes.goals, self.outcomes.main_goal
+        if (usual := goals[place].otherwise) and not self.accuracy.certified[self.problems].any():
+            place = goals.index(usual)
         best = self.solved.max(axis=1, initial=0)
         while self.inexact and place > 0 and best[place] < 0.5:
-            place -= 1
+            usual = goals[place].otherwise
+            place = goals.index(usual) if usual else place - 1
         return place
 
     def tally(self, successes: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
@@ -41,8 +42,8 @@ def executed(experiment: Experiment, command: str, terminal: Listener) -> Iterat
         raise InputError("the harness needs Linux or macOS; on Windows, run it under WSL")
     plan, items = make_plan(experiment, command)
     for solver in experiment.solvers:
-        if solver.missing():
-            terminal.warn(f"Skipping {solver.label}. {solver.missing()}")
+        if reason := solver.missing():
+            terminal.warn(f"Skipping {solver.label}. {reason}")
     problems = [problem for problem, _ in experiment.pairs]
     _warn_of(terminal, [f"{p.id}: {p.remark}." for p in problems if p.remark and p.may_vary])
     with ExitStack() as stack:
@@ -98,7 +99,8 @@ def prepare(items: list[Item], terminal: Listener) -> None:
         from trbbench import solver
 
         if not solver.is_compiled():
-            terminal.say("Compiling the solver. This happens once and takes up to a minute.")
+            if not (sys.stderr and sys.stderr.isatty()):  # there the solver says so itself
+                terminal.say("Compiling the solver. This happens once and takes up to a minute.")
             solver.compile_kernels()
     # Whether an objective is in a cache shows only in the time that it takes.
     notice = threading.Timer(

@@ -34,6 +34,9 @@ class ProblemInfo:
     inexact: bool = False  # solvers saw other values than the true f
     unrepeatable: bool = False  # its values did not repeat, and no true function is named
     remark: str = ""
+    own_defaults: bool = False
+    certified: bool = False  # solving it means agreeing with f_star
+    identity: str = ""  # a hash of its objective, start and bounds; empty if unknown
 
     @classmethod
     def of(cls, problem: Problem) -> ProblemInfo:
@@ -54,6 +57,9 @@ class ProblemInfo:
             level=problem.level,
             inexact=problem.true_fun is not None,
             remark=problem.remark,
+            own_defaults=problem.own_defaults,
+            certified=problem.certified,
+            identity=problem.identity,
         )
 
 

@@ -147,7 +147,7 @@ def termination_table(rerun: Rerun, outcomes: Outcomes) -> Table:
 def _hit_cell(key: str, k: int, row: Record) -> str:
     if not pd.isna(row[f"{key}_{k}"]):
         return number(row[f"{key}_{k}"])
-    return _instead(row.get(f"{key}_status", "converged")) or "f"
+    return _instead(row.get(f"{key}_status", "converged")) or "never"
 
 
 def table6(rerun: Rerun, outcomes: Outcomes) -> Table:
@@ -163,7 +163,7 @@ def table6(rerun: Rerun, outcomes: Outcomes) -> Table:
             columns.append(Column(label, show, group, strong=_strong(rerun, prefix, solver, beats)))
     data |= {f"{solver}_status": rerun.status(solver)[:, 0] for solver in rerun.solvers}
     notes = [
-        "k figures are reached when f − f* ≤ 10^−k (1 + |f*|); f means never. Ours is repeat 0. "
+        "k figures are reached when f − f* ≤ 10^−k (1 + |f*|). Ours is repeat 0. "
         f"BQA is BOBYQA.{_ball_note(rerun)} Bold marks the "
         "faster of TRB and BQA.",
         "Our counts are the true index of the first such evaluation. The paper's BOBYQA counts "
