@@ -58,7 +58,7 @@ def test_tables_have_the_papers_marks_and_totals(paper_report):
     assert "| average |  | 29611 | 21219 | 29611 | 21219 | 21219 |" in text(folder, "table3")
     assert "| penalty3‡ | 40 |" in text(folder, "table3")
     assert "| griewank† | 20 |" in text(folder, "table5")
-    assert "| probpenl | 10 |" + " f |" * 20 in text(folder, "table6")
+    assert "| probpenl | 10 |" + " never |" * 20 in text(folder, "table6")
     assert "| wins |  | 5 | 22 | 5 | 22 | – | 4 | 20 |" in text(folder, "table6")
     assert table(folder, "table6").loc["table6/camel6-2", ["trb_2", "bobyqa_8"]].tolist() == [
         15,
