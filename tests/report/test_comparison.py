@@ -15,7 +15,7 @@ from trbbench.store.status import Status
 
 def test_stopping_early_wins_at_termination_only(tmp_path, run, report_of, undrawn):
     report = report_of(tmp_path, [run("p", "hasty", 10, f=5.0), run("p", "careful", 200)])
-    assert report.finding.startswith("careful most often needs the fewest evaluations.")
+    assert report.finding.startswith("careful reaches the accuracy τ = 1e-5 most often.")
     assert undrawn["termination"].panels[0].values.ravel().tolist() == [1, 20]
     assert undrawn["performance"].panels[0].values.ravel().tolist() == [np.inf, 1]
     # The history falls twelve decades in 199 steps, so three take 50, and n + 1 is 3.

@@ -194,3 +194,16 @@ def test_a_store_without_answers_does_not_vouch_for_exact_values(tmp_path, run):
     new = report_on(tmp_path / "new", [answered("a", [100], 100)])
     assert dict(old.scope)["Variants"].startswith("none recorded")
     assert dict(new.scope)["Variants"] == "none; solvers see the true values"
+
+
+def test_a_tie_for_speed_does_not_put_the_last_solver_in_the_headline(tmp_path):
+    costs = {"sure": [9, 9, 9, 2], "even": [2, 9, 9, None], "rash": [None, 2, None, None]}
+    costs["late"] = [None, None, 2, None]
+    runs = [
+        answered(solver, [100] * (cost or 9) + [0 if cost else 50], 0 if cost else 50, f"p{k}")
+        for solver, row in costs.items()
+        for k, cost in enumerate(row)
+    ]
+    report = report_on(tmp_path, runs)
+    assert report.summary["fastest %"].tolist() == [25] * 4
+    assert report.lines[0] == "No clear lead among sure and even"

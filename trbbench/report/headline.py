@@ -10,6 +10,7 @@ from trbbench.report.profiles import Cohort
 from trbbench.report.standing import Standing, percent
 from trbbench.report.uncertainty import LEVEL, estimate_sum
 
+MOST_NAMED = 5  # solvers in a headline
 FEW_RUNS = 6  # with fewer, no sign test could call a lead clear
 
 
@@ -92,12 +93,14 @@ def _claim(standing: Standing) -> str:
         return f"{labels[fastest]} {fewest}{but}"
     if solved.max() < 0.5:
         return f"No solver reached {goal.phrase} in half of its runs"
-    tied = [labels[s] for s in np.flatnonzero(standing.fastest == standing.fastest.max())]
-    if len(tied) > 1:
-        return f"{listed(tied)} need the fewest evaluations equally often"
+    tied = np.flatnonzero(standing.fastest == standing.fastest.max())
+    if len(tied) > 1 and (solved[tied] == solved.max()).all():  # else it would praise a loser
+        return f"{listed([labels[s] for s in tied])} need the fewest evaluations equally often"
     behind = _behind(standing)
     rest = [labels[s] for s in standing.order if s not in behind]
-    return f"No clear lead among {listed(rest)}" if behind else "No solver has a clear lead"
+    if behind and 1 < len(rest) <= MOST_NAMED:
+        return f"No clear lead among {listed(rest)}"
+    return "No solver has a clear lead"
 
 
 def _behind(standing: Standing) -> list[int]:
