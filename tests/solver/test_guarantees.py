@@ -14,12 +14,15 @@ from trbbench.solver import Exit
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-def assert_honest(result, fun, lower=-np.inf, upper=np.inf):
+def assert_honest(result, fun, lower=-np.inf, upper=np.inf, estimated=False):
     xs, fs = np.array(fun.xs), np.array(fun.fs)
     assert (lower <= xs).all() and (xs <= upper).all() and np.isfinite(xs).all()
     assert result.nfev == len(fs)
     np.testing.assert_array_equal(result.x_history, xs)
     np.testing.assert_array_equal(result.fun_history, fs)
+    if estimated:  # under random noise, and only there, the answer is not the lowest draw
+        assert (xs == result.x).all(axis=1).any()
+        return
     best = np.where(np.isfinite(fs), fs, np.inf).argmin()
     np.testing.assert_array_equal([*result.x, result.fun], [*xs[best], fs[best]])
 
@@ -100,7 +103,7 @@ def test_plus_takes_a_penalty_for_a_failure(bowl, region, penalty):
         assert result.success and result.fun < 1e-8
 
 
-def test_plus_restarts_under_noise_only(bowl):
+def test_plus_returns_to_wide_steps_under_noise_only(bowl):
     def returns_to_wide_steps(fun):
         result = minimize(fun, np.zeros(3), rho_beg=0.1)
         steps = abs(np.diff(result.x_history, axis=0)).max(axis=1)
@@ -141,10 +144,11 @@ def test_flat_and_linear_objectives(spy, variant, n):
 @pytest.mark.parametrize("n", [1, 3, 5, 27])
 def test_rounded_and_noisy_objectives(spy, bowl, variant, n):
     rng = np.random.default_rng(n)
-    for blur in (lambda f: round(f, 4), lambda f: f + 1e-5 * rng.normal(), np.float32):
+    blurs = lambda f: round(f, 4), lambda f: f + 1e-5 * rng.normal(), np.float32
+    for blur in blurs:
         fun = spy(lambda x, blur=blur: float(blur(bowl(x))))
         result = minimize(fun, np.zeros(n), variant=variant)
-        assert_honest(result, fun)
+        assert_honest(result, fun, estimated=variant == "plus" and blur is blurs[1])
         assert result.status is Exit.CONVERGED and bowl(result.x) < 1e-3 * n
 
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from trbbench.solver.kernels.box_qp import solve_box_qp
-from trbbench.solver.plus.local_model import QUARTIC, Fit, LocalModel
 from trbbench.solver.powell.first_set import stencil
 from trbbench.solver.powell.inverse import DegenerateError, invert
 from trbbench.solver.powell.model import FirstSet, Model
@@ -119,25 +118,3 @@ def test_the_geometry_step_is_near_the_best_on_its_circle():
 
     circle = [size(0.2 * np.array([np.cos(a), np.sin(a)])) for a in np.linspace(0, 7, 500)]
     assert size(model.step[:2]) >= 0.9 * max(circle)
-
-
-def test_the_local_fit_equals_a_dense_solve():
-    rng, n, m, delta = np.random.default_rng(3), 4, 23, 0.5
-    points = np.vstack([np.zeros(n), rng.normal(size=(m, n))])
-    values, old, free = np.array([wavy(x) for x in points]), np.diag([1.0, 2, 5, 9]), np.full(n, 9)
-    fit = Fit()
-    model = LocalModel(FirstSet(points, values, 0, -free, free, old), fit)
-    model.refit(delta)
-
-    y, w = points[1:] / delta, model.metric
-    p, bend = y @ w @ y.T, 0.5 * ((points[1:] @ old) * points[1:]).sum(axis=1)
-    gain2 = fit.rescaling / np.mean(bend / p.diagonal()) ** 2
-    k = p**2 + p**3 / fit.reach**2 + QUARTIC * p**4 / fit.reach**4 + gain2 * np.outer(bend, bend)
-    system = np.block([[k, y], [y.T, np.zeros((n, n))]])
-    weights, slope = np.split(
-        np.linalg.solve(system, [*(values[1:] - values[0] - bend), *[0] * n]), [m]
-    )
-    expected = (1 + gain2 * weights @ bend) * old + 2 * (w @ y.T * weights) @ y @ w / delta**2
-    np.testing.assert_allclose(model.gradient, slope / delta, rtol=1e-4)
-    np.testing.assert_allclose(model.hessian, expected, rtol=1e-4, atol=1e-4)
-    np.testing.assert_allclose(model.doubt, np.linalg.inv(y.T @ np.linalg.solve(k, y)), rtol=1e-4)

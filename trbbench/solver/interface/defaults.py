@@ -35,7 +35,9 @@ def set_up(x0: Any, bounds: Any, options: Options) -> Setup:
         width = (upper - lower)[free]
     size = np.maximum(1.0, abs(x0[free]))
 
-    scale, rho_end = _scale(options, width, size, free), options.rho_end or RHO_END
+    own_units = options.variant == "plus" and options.scale is None and options.rho_beg is None
+    scale = None if own_units else _scale(options, width, size, free)
+    rho_end = options.rho_end or RHO_END
     if options.rho_beg is not None and options.rho_beg < rho_end:  # only the default can exceed it
         rho_end = 1e-3 * options.rho_beg
     if scale is None:
@@ -45,13 +47,14 @@ def set_up(x0: Any, bounds: Any, options: Options) -> Setup:
         if options.scale is None:  # scaling that nobody asked for should cost little accuracy
             rho_end /= float(np.clip(scale.max(), 1.0, UNEVEN))
     rho_beg = options.rho_beg or max(default, rho_end)
-    if not 1e-15 < rho_beg < 1e15:  # the system holds fourth powers of lengths
+    if not (own_units or 1e-15 < rho_beg < 1e15):  # the system holds fourth powers of lengths
         scale, rho_beg, rho_end = scale * rho_beg, 1.0, rho_end / rho_beg
     # A variable too narrow for the first steps is magnified, rather than the radius cut for all.
-    narrow = width < 2.0 * rho_beg * scale * (1.0 - 1e-9)
+    narrow = (width < 2.0 * rho_beg * scale * (1.0 - 1e-9)) & (not own_units)
     scale = np.where(narrow, np.maximum(width / (4.0 * rho_beg), 5e-324), scale)
     space, npt_given = Space(x0, lower, upper, scale), options.npt is not None
-    settings = Settings(space.start, space.low, space.high, rho_beg, rho_end, npt, npt_given)
+    own = own_units, options.rho_end is None and options.scale is None
+    settings = Settings(space.start, space.low, space.high, rho_beg, rho_end, npt, npt_given, *own)
     return Setup(options, space, settings)
 
 
@@ -69,8 +72,8 @@ def _scale(options: Options, width: Array, size: Array, free: Array) -> Array | 
         if len(options.scale) not in (1, free.size):
             raise ValueError(f"scale has {len(options.scale)} entries, but x0 has {free.size}")
         return np.broadcast_to(options.scale, free.size)[free]
-    natural = np.where(width / NO_BOUND < size, width, size)
     if options.scale is None and options.rho_beg is None and width.size:
+        natural = np.minimum(width, size)  # a box limits a size from above, and says nothing else
         boxed = (natural == width).any()
         return natural if boxed and natural.max() / UNEVEN > natural.min() else None
-    return natural if options.scale else None
+    return np.where(width / NO_BOUND < size, width, size) if options.scale else None

@@ -12,7 +12,9 @@ from scipy.optimize import OptimizeResult
 
 from ..kernels.compiler import require_jit
 from ..kernels.linalg import Array
-from ..powell.exits import MESSAGES, Exit
+from ..plus.belief import Belief
+from ..plus.noise import Noise
+from ..powell.exits import BELOW_NOISE, MESSAGES, Exit
 from ..powell.failures import HUGE
 from .defaults import set_up
 from .history import Ledger, read_warm_start
@@ -151,12 +153,22 @@ class Optimizer:
     def _status(self) -> Exit:
         ledger = self._ledger
         f = ledger.fs[ledger.best] if ledger.best >= 0 else math.nan
-        if -math.inf < f <= self._target:
-            return Exit.UNBOUNDED if self._target == -HUGE else Exit.TARGET
         exchange = self._current()
+        if -math.inf < f <= self._target:
+            if self._target == -HUGE:
+                return Exit.UNBOUNDED
+            belief = exchange.belief  # under random noise, one lucky draw does not count
+            if (
+                not belief.noise.random
+                or f + 4.0 * belief.noise.level(f) <= self._target
+                or belief.f <= self._target
+            ):
+                return Exit.TARGET
         if exchange.exit is not None:
             return exchange.exit if abs(f) < HUGE else Exit.NO_FINITE_VALUE
         if ledger.nfev >= self._maxfev or exchange.steps >= self._maxiter:
+            if exchange.belief.settled:
+                return Exit.CONVERGED
             return Exit.BUDGET if abs(f) < HUGE else Exit.NO_FINITE_VALUE
         if ledger.best >= 0 and time.monotonic() >= self._deadline:
             return Exit.TIME
@@ -166,17 +178,29 @@ class Optimizer:
         ledger, k = self._ledger, self._ledger.best
         x, f = (ledger.xs[k], ledger.fs[k]) if k >= 0 else (self._setup.space.x0, math.nan)
         steps = self._exchange.steps if self._exchange else 0
+        if self._exchange and (belief := self._exchange.belief).x is not None:
+            x, f = self._setup.space.to_user(belief.x), belief.f
         return OptimizeResult(x=x.copy(), fun=f, nfev=ledger.nfev, nit=steps)
 
     def _result(self, status: Exit) -> OptimizeResult:
         result = self._progress()
         result.update(status=status, success=status <= Exit.TARGET, message=MESSAGES[status])
+        belief = (
+            self._exchange.belief if self._exchange else Belief(Noise(self._setup.options.noise))
+        )
+        result.noise = belief.noise.reported(result.fun)
+        if status is Exit.CONVERGED and belief.x is not None:
+            result.message = BELOW_NOISE
         xs, fs = self._ledger.arrays(self._n, self._ledger.given)
         if self._exchange is not None:  # so that the order of telling leaves no trace
             order = np.argsort(self._exchange.turns, kind="stable")
             untouched = len(fs) - order.size
             xs[untouched:], fs[untouched:] = xs[untouched + order], fs[untouched + order]
-            if self._ledger.best >= self._ledger.given and math.isfinite(result.fun):
+            if (
+                self._ledger.best >= self._ledger.given
+                and math.isfinite(result.fun)
+                and belief.x is None
+            ):
                 result.x = xs[(fs == result.fun).argmax()].copy()
         result.x_history, result.fun_history = xs, fs
         return result

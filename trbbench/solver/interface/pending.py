@@ -1,11 +1,10 @@
 """The exchange of points and values with the core, in the user's coordinates."""
 
-from collections.abc import Generator
-from typing import Any
-
 import numpy as np
 
 from ..kernels.linalg import Array
+from ..plus.belief import Belief
+from ..plus.noise import Noise
 from ..powell.exits import Exit
 from ..powell.failures import HUGE, usable
 from .defaults import Setup
@@ -27,23 +26,18 @@ class Exchange:
         xs, fs = xs[same_fixed], np.where(abs(fs) < HUGE, fs, np.nan)[same_fixed]
         if fs.size:
             # If the known points are an earlier run of this very problem, carry on with that run.
-            self._begin(
-                search(setup.options, setup.settings, space.to_solver(xs[:0]), fs[:0], False),
-                xs,
-                fs,
-            )
+            self._begin(setup, xs, fs, given=0, choose_radius=False)
             self.advance()
             if not self._known:
                 return
         choose_radius = setup.options.rho_beg is None or ledger.restart > ledger.given
-        self._begin(
-            search(setup.options, setup.settings, space.to_solver(xs), fs, choose_radius),
-            xs,
-            fs,
-        )
+        self._begin(setup, xs, fs, fs.size, choose_radius)
 
-    def _begin(self, core: Generator[Array, Any, Exit], xs: Array, fs: Array) -> None:
-        self._core = core
+    def _begin(self, setup: Setup, xs: Array, fs: Array, given: int, choose_radius: bool) -> None:
+        """The core is told of the first `given` known points."""
+        self.belief = Belief(Noise(setup.options.noise))
+        known = self.space.to_solver(xs[:given]), fs[:given]
+        self._core = search(setup.options, setup.settings, *known, choose_radius, self.belief)
         self._known: dict[bytes, list[float]] = {}  # answered from memory, each value once
         for x, f in zip(xs, fs, strict=True):
             self._known.setdefault(_key(x), []).append(float(f))

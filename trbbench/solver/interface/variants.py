@@ -7,6 +7,7 @@ from typing import Any
 from ..kernels.ball_qp import solve_ball_qp
 from ..kernels.box_qp import solve_box_qp, solve_box_qp_unscaled
 from ..kernels.linalg import Array
+from ..plus.belief import Belief
 from ..plus.policies import Policies, run_plus
 from ..powell.exits import Exit
 from ..powell.first_set import Start, first_start, powell_set
@@ -17,8 +18,8 @@ from ..powell.settings import Settings
 from ..powell.walls import converge
 from .options import Options
 
+PLUS = Policies()
 CORES: dict[str, Callable[[Settings, Start], Core]] = {
-    "plus": partial(run_plus, Policies()),
     "paper": partial(converge, Method(powell_set, partial(powell_rules, solve_box_qp))),
     "ball": partial(converge, Method(powell_set, partial(powell_rules, solve_ball_qp))),
 }
@@ -30,12 +31,19 @@ READINGS: dict[str, Callable[[Settings, Start], Core]] = {
 
 
 def search(
-    options: Options, settings: Settings, known_x: Array, known_f: Array, choose_radius: bool
+    options: Options,
+    settings: Settings,
+    known_x: Array,
+    known_f: Array,
+    choose_radius: bool,
+    belief: Belief,
 ) -> Generator[Array, Any, Exit]:
     if settings.start.size == 0:  # every variable is fixed
         yield settings.start
         return Exit.CONVERGED
     start = first_start(settings, known_x, known_f, choose_radius)
+    if options.variant == "plus":
+        return (yield from run_plus(PLUS, settings, start, belief, choose_radius))
     core = READINGS[options.reading] if options.reading else CORES[options.variant]
     ending, end = yield from core(settings, start)
     ran_away = abs(end.centre).max() > 1e12 * max(start.rho, abs(start.centre).max())

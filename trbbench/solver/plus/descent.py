@@ -1,96 +1,86 @@
 """Quasi-Newton descent: difference gradients, BFGS curvature, the box QP and a line search.
 
 Far from a solution an interpolation model spends its evaluations on curvature that the next
-steps make obsolete. Differences give an exact direction for n evaluations, and teach the Hessian
+steps make obsolete. Differences give a good direction for n evaluations, and teach the Hessian
 only what acts on the path.
 """
-
-from collections.abc import Generator
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..kernels.linalg import Array
-from ..powell.first_set import Start
 from ..powell.radii import FARTHEST_STEP
-from ..powell.settings import Settings
-from .dense_qp import DenseQP
+from .differences import axis_steps, conjugate_frame, gradient_along, lengths
 from .line_search import Line
+from .newton import bfgs, newton_step
+from .noise_tests import follow_noise
+from .state import Stage, State
+
+SHORTEST, LONGEST, LONGEST_IN_NOISE = 1e-6, 1e-2, 2.0  # of difference steps, in units
+RISE = 2.0  # of f over such a step, in noise levels: it balances noise against curvature
+MISSES = 4  # trials in vain, after which the gradient is not to be trusted
 
 
-def descend(settings: Settings, start: Start, rounds: float) -> Generator[Array, Any, Start]:
-    """Take up to `rounds` steps, while f seems smooth. Returns a start for the model."""
-    box = DenseQP(settings.low, settings.high)
-    x, f, length = start.centre, start.f, start.rho
-    gradient, step, hessian = np.zeros(x.size), np.zeros(x.size), None
-    taken = 0
+def descend(
+    s: State,
+    rounds: float,
+    conjugate: bool = False,
+    last: tuple[Array, Array] | None = None,
+    coarse: float = 0.0,
+) -> Stage[None]:
+    """Take up to `rounds` steps, while they gain. `last` is an earlier point and its gradient.
+
+    Differences follow the axes or, if `conjugate`, the Hessian. They are at least `coarse` times
+    the last step, and then so long that the test for noise can wait until a step fails.
+    """
+    taken, gain = 0, 0.0
     while taken < rounds:
-        spacing = _spacing(x, settings.rho_beg, box)
-        f, differences = yield from _differences(x, f, spacing)
-        if np.isnan(f):
-            break
-        # Where a point failed, the derivative is taken to be what the Hessian predicts.
-        expected = gradient if hessian is None else gradient + hessian @ step
-        previous, gradient = (
-            gradient,
-            np.where(np.isnan(differences), expected, differences / spacing),
-        )
-        free = ~box.held(x, gradient)
-        hessian = _bfgs(hessian, step, gradient - previous)
-        if hessian is None:
-            d = -gradient * free
-            d *= length / max(abs(d).max(), 1e-300)
-        else:
-            d, _ = box.solve(x, gradient, hessian, 1e3 * max(length, settings.rho_beg))
-        slope = float(gradient @ d)
-        if not slope < -1e-280:
-            break
-        line = Line(box, x, f, d, slope)
-        smooth = yield from line.search(least_t=float(1.0 / abs(d / spacing).max()))
-        if line.best > 0:
-            step, x, f = line.points[line.best] - x, line.points[line.best], line.fs[line.best]
-        if not smooth or line.best == 0:
-            break
-        taken, length = taken + 1, float(abs(step).max())
-        if not settings.rho_end < length < FARTHEST_STEP:
+        untested = coarse > 0.0 and s.noise.random is None
+        if not untested:
+            yield from follow_noise(s, 1e-2 * (gain or s.span()))
+        frame = _frame(s, conjugate, gain, coarse)
+        step, expected = (-s.step_to(last[0]), last[1]) if last else np.zeros((2, s.n))
+        expected = expected if s.hessian is None else expected + s.hessian @ step
+        unbias = conjugate or s.noise.level(s.f) > 0.0
+        gradient = yield from gradient_along(s, frame, expected, unbias)
+        if last:
+            s.hessian = bfgs(s.hessian, step, gradient - last[1], shrinking=True)
+        last = s.x, gradient
+        taken, gain = taken + 1, (yield from step_down(s, gradient, MISSES))
+        if gain <= 2.0 * s.blur():
+            if untested:
+                yield from follow_noise(s)
+            if not (untested and s.noise.level(s.f)):
+                break
+            taken, last = taken - 1, None
+        elif (abs(s.step_to(last[0])) <= s.tolerance()).all() or s.length > FARTHEST_STEP:
             break
 
-    if taken == 0:
-        return replace(start, centre=x, f=f)
-    length = float(np.linalg.norm(step))
-    rho = min(max(0.1 * length, 100.0 * settings.rho_end), start.rho)
-    return replace(start, centre=x, f=f, rho=rho, delta=0.5 * length, hessian=hessian)
+
+def step_down(s: State, gradient: Array, misses: int) -> Stage[float]:
+    """Search along the quasi-Newton direction, or else down the gradient. Returns the gain."""
+    if s.hessian is None:
+        d = -gradient * ~s.held(gradient)
+        d = d / max(abs(d).max(), 1e-300) * s.length
+    else:
+        d = newton_step(gradient, s.hessian, s.limits(), 1e3 * max(s.length, 1.0))
+    slope = float(gradient @ d)
+    if not slope < -1e-280:
+        return 0.0
+    line = Line(s, d, slope)
+    yield from line.search(misses)
+    if s.hessian is None and line.best > 0:
+        s.typical_curvature = float(2.0 * line.gain / ((line.ts[line.best] * d) ** 2).sum())
+    return line.gain
 
 
-def _spacing(x: Array, rho: float, box: DenseQP) -> Array:
-    """Signed steps for forward differences that stay in the box and that x + h represents."""
-    h = np.maximum(np.clip(1e-7 * abs(x), 1e-6 * rho, 1e-3 * rho), 1e-12 * abs(x))
-    forward = box.upper - x >= np.minimum(h, x - box.lower)
-    return box.point(x, np.where(forward, h, -h)) - x
-
-
-def _differences(
-    x: Array, f: float, spacing: Array
-) -> Generator[Array, Array, tuple[float, Array]]:
-    points = x + np.diag(spacing)
-    if f < np.inf:
-        return f, (yield points) - f
-    values = yield np.vstack([x, points])
-    return float(values[0]), values[1:] - values[0]
-
-
-def _bfgs(hessian: Array | None, step: Array, change: Array) -> Array | None:
-    """The update, after scaling down a Hessian that overstates the curvature along the step."""
-    curvature = float(step @ change)
-    if not curvature > 1e-12 * np.linalg.norm(step) * np.linalg.norm(change):
-        return hessian
-    if hessian is None:
-        hessian = np.eye(step.size) * float(change @ change) / curvature
-    product = hessian @ step
-    expected = float(step @ product)
-    if not expected > 0.0:
-        return None
-    shrink = min(1.0, curvature / expected) ** 0.5
-    kept = hessian - np.outer(product, product / expected)
-    return shrink * kept + np.outer(change, change / curvature)
+def _frame(s: State, conjugate: bool, gain: float, coarse: float) -> Array:
+    """Short steps for exact values. Under noise, those over which curvature lifts f above it."""
+    noise = s.noise.level(s.f)
+    longest = LONGEST_IN_NOISE if noise else LONGEST
+    if conjugate and s.hessian is not None:
+        rounding = 1e3 * s.blur() + 1e-16 * s.stiffness()
+        return conjugate_frame(s, max(RISE * noise or rounding, 1e-8 * gain), longest)[0]
+    exact = np.clip(0.1 * SHORTEST * abs(s.x) / s.unit, SHORTEST, 1e3 * SHORTEST)
+    curvatures = np.full(s.n, s.typical_curvature) if s.hessian is None else s.hessian.diagonal()
+    sizes = np.maximum(exact, lengths(curvatures, max(RISE * noise, s.blur()), longest))
+    return np.diag(axis_steps(s, np.maximum(sizes, coarse * min(s.length, 1.0))))

@@ -2,55 +2,62 @@
 
 import math
 from bisect import bisect
-from collections.abc import Generator
 
 from ..kernels.linalg import Array
-from .dense_qp import DenseQP
+from .state import Stage, State
 
 GROWTH = 4.0  # of the step, while the values keep falling
 MAX_TRIALS = 30
 MAX_REFINEMENTS = 16
 WORTHWHILE = 0.1  # the least expected gain of a trial, as a share of the gain so far over n²
-PROBE = 8.0  # in difference steps; noise does not grow with the step, as a true slope does
-SUFFICIENT = 0.05  # the share of the slope's promise below which the slope is put to a test
 
 
 class Line:
     """The values seen along the projection of x + t·d on the box, sorted by t."""
 
-    def __init__(self, box: DenseQP, x: Array, f: float, d: Array, slope: float) -> None:
-        self.box, self.x, self.d, self.slope = box, x, d, slope
-        self.ts, self.fs, self.points = [0.0], [f], [x]
+    def __init__(self, s: State, d: Array, slope: float) -> None:
+        self.s, self.d, self.slope = s, d, slope
+        self.ts, self.fs, self.points = [0.0], [s.f], [s.x]
         self.best = 0
 
-    def search(self, least_t: float) -> Generator[Array, float, bool]:
-        """Minimise along the line. Returns False if a very short step belies the slope."""
-        t, believed = 1.0, False
-        for trial in range(MAX_TRIALS):
-            point = self.box.point(self.x, t * self.d)
-            if t <= least_t or (point == self.points[self.best]).all():
-                break
-            believed |= self._add(t, point, (yield point)) >= SUFFICIENT
-            if trial == 1 and not believed:
-                f = yield self.box.point(self.x, PROBE * least_t * self.d)
-                if not 0.5 < (f - self.fs[0]) / (self.slope * PROBE * least_t) < 2.0:
-                    return False
-            t, gain = self._next()
-            bracketed = 0 < self.best < len(self.ts) - 1
-            if gain <= WORTHWHILE * (self.fs[0] - self.fs[self.best]) / self.x.size**2:
-                break
-            if bracketed and trial + 1 >= MAX_REFINEMENTS:
-                break
-        return True
+    @property
+    def gain(self) -> float:
+        return self.fs[0] - self.fs[self.best]
 
-    def _add(self, t: float, point: Array, f: float) -> float:
-        """Record a value; returns its reduction over the one that the slope promised."""
+    @property
+    def blocked(self) -> bool:
+        """Whether f fails just beyond the best point."""
+        return self.fs[self.best + 1 : self.best + 2] == [math.inf]
+
+    @property
+    def beyond(self) -> float:
+        """The t of the next point after the best."""
+        return self.ts[min(self.best + 1, len(self.ts) - 1)]
+
+    def search(self, misses: int) -> Stage[None]:
+        """Minimise along the line, and move there. Gives up after `misses` trials without gain."""
+        s, t, blur = self.s, 1.0, self.s.blur()
+        for trial in range(1, MAX_TRIALS + 1):
+            point = s.point(t * self.d)
+            if (point == self.points[self.best]).all():
+                break
+            self._add(t, point, (yield point))
+            t, gain = self._next()
+            if self.best == 0 and (trial >= misses or -t * self.slope < blur):
+                break
+            if gain <= max(WORTHWHILE * self.gain / s.n**2, s.noise.level(self.fs[self.best])):
+                break
+            if 0 < self.best < len(self.ts) - 1 and trial >= MAX_REFINEMENTS:
+                break
+        if self.best > 0:
+            s.move(self.points[self.best], self.fs[self.best])
+
+    def _add(self, t: float, point: Array, f: float) -> None:
         f, k = math.inf if math.isnan(f) else f, bisect(self.ts, t)
         self.ts.insert(k, t)
         self.fs.insert(k, f)
         self.points.insert(k, point)
         self.best = self.fs.index(min(self.fs))
-        return (f - self.fs[0]) / (self.slope * t)
 
     def _next(self) -> tuple[float, float]:
         """The next t and its expected gain, from a parabola through the best values."""
@@ -58,7 +65,7 @@ class Line:
         if b == 0 or len(ts) == 2:
             bend = (fs[1] - fs[0] - self.slope * ts[1]) / ts[1] ** 2
             if b == 0:
-                return max(0.1 * ts[1], -0.5 * self.slope / bend), math.inf
+                return max(0.1 * ts[1], -0.5 * self.slope / bend if bend > 0.0 else 0.0), math.inf
             slope = self.slope + 2.0 * bend * ts[1]
         else:
             k = min(b, len(ts) - 2)

@@ -2,28 +2,32 @@
 
 With y measured from the best point, the values are explained as
 
-    f(y) − f_best = gᵀy + ½ yᵀ(H_old + E)y + cubic(y) + quartic(y),
+    f(y) − f_best = gᵀy + ½ yᵀ(H_old + E)y + cubic(y) + quartic(y) + noise,
 
 where g is free and the other unknowns are as small as they can be. Powell's update is the case
-without the last two terms and with the Frobenius norm of E. Here a metric W weights that norm,
+without the last three terms and with the Frobenius norm of E. Here a metric W weights that norm,
 a change of H_old's size is cheap, and the higher terms absorb what is not quadratic at far points.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dsyev
 
+from ..kernels.box_qp import WORK_ROWS
+from ..kernels.dense_step import predict, step_in_box
 from ..kernels.linalg import Array
+from ..kernels.local_fit import Prior, Workspace, farthest, fit_locally
 from ..kernels.simd import padded, zeros
-from ..kernels.whiten import unwhiten, whiten
 from ..powell.inverse import DegenerateError
-from ..powell.model import FirstSet
-from .dense_qp import DenseQP
+from .newton import dense_quadratic
+from .state import State
 
 METRIC_MEMORY = 0.9  # the share of W that a fit keeps
-METRIC_FLOOR = 1e-6  # of the eigenvalues that shape W, relative to the largest
+METRIC_FLOOR = 1e-9  # of the eigenvalues that shape W, relative to the largest
 QUARTIC = 0.2  # the weight of the quartic term, relative to the cubic one squared
-RIDGE = 1e-8  # keeps g finite along directions that no point has probed
+UNIT_PACE = 1.1  # the most by which a fit changes a unit
 
 
 @dataclass(frozen=True)
@@ -38,91 +42,101 @@ class Fit:
 
 
 class LocalModel:
-    def __init__(self, first: FirstSet, fit: Fit) -> None:
-        self.points, self.values, best, lower, upper, hessian = first
-        n = self.n = lower.size
-        self.box, self._fit = DenseQP(lower, upper), fit
-        self._capacity = max(fit.capacity(n), len(self.values))
-        self.x_best, self.f_best = self.points[best].copy(), float(self.values[best])
-        self.hessian = np.zeros((n, n)) if hessian is None else hessian
-        self.gradient, self.step, self.change = np.zeros(n), np.zeros(n), 0.0
-        self.metric = np.eye(n)
+    """It moves the state to each better point, and keeps its units even."""
+
+    def __init__(self, s: State, points: Array, values: Array, best: int, fit: Fit) -> None:
+        n, size = s.n, max(fit.capacity(s.n), len(values))
+        self.s, self._fit, self._best, self._count = s, fit, best, len(values)
+        self._points, self._values = np.empty((size, n)), np.empty(size)
+        self._points[: len(values)], self._values[: len(values)] = points, values
+        s.x, s.f = points[best].copy(), float(values[best])
+        self._q, self._step, self._work = dense_quadratic(n), zeros(n), zeros(WORK_ROWS + 2, n)
+        self.gradient, self.hessian = self._q.gradient[:n], self._q.explicit[:n, :n]
+        self.hessian[:] = 0.0 if s.hessian is None else s.hessian
+        self.step, self.change, self._trial = self._step[:n], 0.0, s.x
+        self.metric, self._root = np.eye(n), zeros(n, n)
+        self._root[:, :n] = self.metric
         # The covariance of g, in units of Δ times the error of the Hessian, and that product.
         self.doubt, self.error = np.eye(n), 0.0
-        self._fitted_at = 0.0  # the radius of the last fit; 0 if a point has come since
+        self._space = Workspace(
+            zeros(size + 1, n),
+            zeros(size + n, n + 1),
+            zeros(size, padded(size) + n + 1),
+            zeros(4, size + n),
+            zeros(n + 2, n + 1),
+        )
+        self._fitted_at, self._fits = 0.0, 0  # the radius of the last fit; 0 after a new point
+        self._hessian_error = 0.0
+        self.shortest = math.inf  # of the steps that the model has proposed
+
+    @property
+    def values(self) -> Array:
+        return self._values[: self._count]
+
+    @property
+    def f_best(self) -> float:
+        return self.s.f
+
+    @property
+    def x_best(self) -> Array:
+        """In units, as the radii are."""
+        return self.s.x / self.s.unit
 
     def minimize(self, delta: float) -> tuple[float, float]:
         self.refit(delta)
-        self.step, curvature = self.box.solve(self.x_best, self.gradient, self.hessian, delta)
-        return float(abs(self.step).max()), curvature
+        s = self.s
+        length, bend = step_in_box(self._q, s.x, s.unit, s.box, delta, self._step, self._work)
+        self.shortest = min(self.shortest, length)
+        return length, bend
 
     def trial(self) -> Array:
-        self.change = float((self.gradient + 0.5 * self.hessian @ self.step) @ self.step)
-        return self.box.point(self.x_best, self.step)
+        self.change = predict(self._q, self._step, self._work[2])
+        self._trial = self.s.point(self.step)
+        return self._trial
 
     def add(self, f: float) -> None:
         """Take in the trial point. A full set loses the point that is farthest in the metric."""
-        x = self.box.point(self.x_best, self.step)
-        if f < self.f_best:
-            self.x_best, self.f_best = x, f
-        if len(self.values) < self._capacity:
-            self.points, self.values = np.vstack([self.points, x]), np.append(self.values, f)
+        s, t = self.s, self._count
+        if t < self._values.size:
+            self._count += 1
+        elif f < s.f:
+            self._points[self._best], old = self._trial, self._points[self._best].copy()
+            t = farthest(self._points, self._best, s.unit, self._root, self._space)
+            self._points[self._best] = old
         else:
-            y = self.points - self.x_best
-            t = ((y @ self.metric) * y).sum(axis=1).argmax()
-            self.points[t], self.values[t] = x, f
+            t = farthest(self._points, self._best, s.unit, self._root, self._space)
+        self._points[t], self._values[t] = self._trial, f
+        if f < s.f:
+            s.x, s.f, self._best = self._trial, f, t
         self._fitted_at = 0.0
 
     def refit(self, delta: float) -> None:
         if delta == self._fitted_at:
             return
-        try:
-            with np.errstate(all="ignore"):
-                self._follow_hessian()
-                self._solve(delta)
-        except np.linalg.LinAlgError as error:
-            raise DegenerateError from error
-        if not np.isfinite(self.hessian.sum() + self.gradient.sum() + self.doubt.sum()):
+        s, fit, q = self.s, self._fit, self._q
+        self._fits, period = self._fits + 1, 2 + s.n // 6
+        if self._fits % period == 1 and self.hessian.any():
+            self._follow_hessian(period)
+        self._values[self._best] = s.f
+        noise, spread = s.noise.level(s.f), self._hessian_error * delta**2
+        ratio = min(noise / spread, 3.0) ** 2 if spread > 0.0 else 0.0
+        prior = Prior(fit.reach**-2, QUARTIC * fit.reach**-4, fit.rescaling, ratio)
+        data = self._points, self.values, self._best, s.unit, delta, self._root
+        error = fit_locally(*data, prior, self._space, q.gradient, q.explicit, self.doubt)
+        if not math.isfinite(error):
             raise DegenerateError
-        self._fitted_at = delta
+        self._fitted_at, self.error, self._hessian_error = delta, error / delta, error / delta**2
 
-    def _follow_hessian(self) -> None:
-        if self.hessian.any():
-            sizes, axes = np.linalg.eigh(self.hessian)
-            sizes = np.log(abs(sizes) / abs(sizes).max() + METRIC_FLOOR)
-            target = (axes * np.exp(self._fit.metric_power * (sizes - sizes.mean()))) @ axes.T
-            self.metric = METRIC_MEMORY * self.metric + (1.0 - METRIC_MEMORY) * target
-
-    def _solve(self, delta: float) -> None:
-        """Generalised least squares for g, in units of Δ; E follows from the multipliers."""
-        n, old = self.n, self.hessian
-        y = (self.points - self.x_best) / delta
-        others = y.any(axis=1)
-        y, m = y[others], int(others.sum())
-        if m == 0:
+    def _follow_hessian(self, fits: int) -> None:
+        """Move the units and the metric towards the shape of the Hessian."""
+        if (factors := self.s.evening(self.hessian.diagonal(), UNIT_PACE**fits)) is not None:
+            self.s.rescale(factors)
+            self.hessian *= np.outer(factors, factors)
+        sizes, axes, _ = dsyev(self.hessian)
+        sizes = abs(sizes)
+        logs = np.log(sizes / sizes.max() + METRIC_FLOOR)
+        target = (axes * np.exp(self._fit.metric_power * (logs - logs.sum() / logs.size))) @ axes.T
+        self.metric += (1.0 - METRIC_MEMORY**fits) * (target - self.metric)
+        self._root[:, : self.s.n], failure = dpotrf(self.metric, lower=1)
+        if failure:
             raise DegenerateError
-        root = np.linalg.cholesky(self.metric)
-        u = zeros(m, n)
-        u[:, :n] = y @ root
-        bend = 0.5 * delta**2 * ((y @ old) * y).sum(axis=1)
-        typical = float(np.mean(abs(bend) / (u * u).sum(axis=1)))
-        gain = self._fit.rescaling**0.5 / typical if typical > 1e-290 else 0.0
-        shared = gain * bend
-
-        table, work = zeros(m, padded(m) + n + 1), zeros(2, m)
-        columns = table[:, padded(m) : padded(m) + n + 1]
-        columns[:, :n], columns[:, n] = y, self.values[others] - self.f_best - bend
-        cubic = self._fit.reach**-2
-        whiten(u, shared, cubic, QUARTIC * cubic**2, table, work)
-        ridged = np.vstack([columns, RIDGE * np.eye(n, n + 1)])
-        triangle = np.asarray(np.linalg.qr(ridged, mode="r"))
-        inverse: Array = np.linalg.inv(triangle[:n, :n])
-        slope = inverse @ triangle[:n, n]
-        weights = columns[:, n] - columns[:, :n] @ slope
-        self.error = float(np.linalg.norm(weights)) / max(1, m - n) ** 0.5 / delta
-        unwhiten(table, work[0], weights)
-
-        wy = u[:, :n] @ root.T
-        change = (wy.T * weights) @ wy / delta**2
-        self.hessian = (1.0 + gain * float(weights @ shared)) * old + change + change.T
-        self.gradient, self.doubt = slope / delta, inverse @ inverse.T

@@ -1,44 +1,112 @@
-"""The first set and the geometry steps of the local model: pay only for what is in doubt."""
+"""The paper's iteration on the local model: its set and geometry pay only for what is in doubt."""
+
+import math
+from typing import Any
 
 import numpy as np
+from scipy.linalg.lapack import dsyev
 
 from ..kernels.linalg import Array
-from ..powell.first_set import REACH, Start, stencil
-from ..powell.model import FirstSet
+from ..powell.failures import stand_in
+from ..powell.first_set import REACH, stencil
+from ..powell.inverse import DegenerateError
+from ..powell.iteration import iterate
 from ..powell.radii import Radii
 from ..powell.rules import Rules
 from .local_model import Fit, LocalModel
+from .noise_tests import follow_noise
+from .state import Stage, State
 
-TOLERATED_DOUBT = 4.0  # in g, relative to that left by one point at distance Δ along each axis
+TOLERATED_DOUBT = 6.0  # in g, relative to that left by one point at distance Δ along each axis
 HELD_DOUBT = 300.0  # likewise, for a variable that the gradient holds at a bound
+LAST_RADIUS = 10.0  # in tolerances: from there the confirmation's Newton step does better
+ABOVE_NOISE = 2.0  # the least rise of the model over a step of ρ, in noise levels
 
 
-def local_set(fit: Fit, start: Start, lower: Array, upper: Array) -> tuple[Array, Array]:
+class LocalSearch:
+    """It ends when ρ is near the tolerance, or so small that noise would drown the curvature."""
+
+    def __init__(self, s: State, fit: Fit, rho: float, delta: float, known: int) -> None:
+        self.s, self.fit = s, fit
+        self.radii = Radii(rho, max(rho, delta), min(rho, self._last_radius()))
+        self._model: LocalModel | None = None
+        self._steps = self._iterate(known)
+        self._values: Any = None
+
+    @property
+    def hessian(self) -> Array:
+        assert self._model is not None
+        return self._model.hessian.copy()
+
+    def run(self, count: int) -> Stage[bool]:
+        """Go on for about `count` evaluations. False if the search has ended."""
+        try:
+            while count > 0:
+                x = self._steps.send(self._values)
+                self._values = yield x
+                count -= x.size // self.s.n
+        except (StopIteration, DegenerateError):
+            return False
+        return True
+
+    def finish(self) -> None:
+        self.s.length = self.radii.delta
+        self.s.hessian = self.hessian if np.isfinite(self.hessian).all() else None
+
+    def _last_radius(self) -> float:
+        tolerance = float(self.s.tolerance().min())
+        return min(LAST_RADIUS * tolerance, max(tolerance, 1e-3))
+
+    def _iterate(self, known: int) -> Stage[None]:
+        s, radii, rho = self.s, self.radii, self.radii.rho
+        points, values = _local_set(s, self.fit.capacity(s.n), rho, known)
+        if (unpaid := values == np.inf).any():
+            values[unpaid] = yield points[unpaid]
+        inside = ((s.box[0] <= points) & (points <= s.box[1])).all(axis=1) & ~np.isnan(values)
+        best = int(np.where(inside, values, np.inf).argmin())
+        values[np.isnan(values)] = stand_in(values[values >= values[best]])
+        model = self._model = LocalModel(s, points, values, best, self.fit)
+        steps, level = iterate(LocalRules(model, radii), patience=10 + 2 * s.n), s.f
+        x = next(steps, None)
+        while x is not None:
+            f = yield x
+            try:
+                x = steps.send(f)
+            except StopIteration:
+                if f < s.f:
+                    s.x, s.f = x, f
+                return
+            if radii.rho < rho:
+                arrived = s.f == level and model.shortest < radii.rho_end
+                rho, radii.rho_end = radii.rho, min(radii.rho, self._last_radius())
+                rise = 0.5 * rho**2 * float(abs(model.hessian.diagonal()).mean())
+                fine = rho < 1e-3 or (rho < 0.05 and rise < 1e-2 * abs(s.f))
+                if fine or s.noise.random is not None:  # until then, noise would hardly matter
+                    yield from follow_noise(s, rise)
+                if rise < ABOVE_NOISE * s.noise.level(s.f) or arrived:
+                    return
+                level, model.shortest = s.f, math.inf
+
+
+def _local_set(s: State, capacity: int, rho: float, known: int) -> tuple[Array, Array]:
     """The nearest known points, and a step along each axis that they leave unprobed."""
-    n = start.centre.size
-    offsets = start.known_x - start.centre
+    xs, fs = np.array(s.xs[known:]).reshape(-1, s.n), np.array(s.fs[known:])
+    offsets = s.step_to(xs)
     distance = np.linalg.norm(offsets, axis=1)
-    known = np.argsort(distance, kind="stable")
-    known = known[distance[known] >= 0.01 * start.rho][: fit.capacity(n) - n - 1]
-    near = known[distance[known] <= REACH * start.rho]
+    kept = np.argsort(distance, kind="stable")
+    kept = kept[distance[kept] >= 0.01 * rho][: max(capacity - s.n - 1, 0)]
+    near = kept[distance[kept] <= REACH * rho]
     directions = offsets[near] / distance[near, None]
-    probed = directions.T @ directions + 1e-3 * np.eye(n)
-
-    points = stencil(start.centre, start.rho, start.npt, lower, upper)
-    wanted = np.arange(start.npt) > n
-    wanted[0] = True
-    for _ in range(n):
-        doubt = np.linalg.inv(probed).diagonal()
-        axis = int(doubt.argmax())
-        if doubt[axis] < TOLERATED_DOUBT**2:
-            break
-        probed[axis, axis] += 1.0
-        wanted[1 + axis] = True
-    values = np.full(wanted.sum(), np.inf)
-    values[0] = start.f
-    return np.vstack([points[wanted], start.known_x[known]]), np.append(
-        values, start.known_f[known]
-    )
+    doubt = np.linalg.inv(directions.T @ directions + 1e-3 * np.eye(s.n))
+    rows = [0]
+    while doubt.diagonal().max() >= TOLERATED_DOUBT**2:
+        axis = int(doubt.diagonal().argmax())
+        doubt -= np.outer(doubt[axis], doubt[axis] / (1.0 + doubt[axis, axis]))
+        rows.append(1 + axis)
+    below, above = s.room()
+    steps = stencil(np.zeros(s.n), rho, s.n + 1, -below, above)[sorted(rows)]
+    values = np.append(s.f, np.full(len(rows) - 1, np.inf))
+    return np.vstack([*map(s.point, steps), xs[kept]]), np.append(values, fs[kept])
 
 
 class LocalRules(Rules):
@@ -46,9 +114,9 @@ class LocalRules(Rules):
 
     model: LocalModel
 
-    def __init__(self, fit: Fit, first: FirstSet, radii: Radii) -> None:
+    def __init__(self, model: LocalModel, radii: Radii) -> None:
         super().__init__(radii)
-        self.model = LocalModel(first, fit)
+        self.model = model
         self._geometry_steps = 0  # since the last success or reduction of ρ
 
     def admit(self, f: float, ratio: float) -> None:
@@ -56,31 +124,34 @@ class LocalRules(Rules):
             self._geometry_steps = 0
         self.model.add(f)
 
+    def resize(self, ratio: float, length: float) -> None:
+        """A long step that the model predicted to a tenth triples Δ, where Powell doubles it."""
+        super().resize(ratio, length)
+        if abs(ratio - 1.0) < 0.1 and length >= 0.499 * self.radii.delta:
+            self.radii.set_delta(3.0 * length)
+
     def plan_geometry(self, after_short_step: bool) -> bool:
         """Step along the direction in which g is least certain, unless a bound settles it."""
-        model, radii = self.model, self.radii
+        model, radii, s = self.model, self.radii, self.model.s
         if after_short_step:
             radii.set_delta(0.1 * radii.delta)
         model.refit(radii.delta)
-        x, g = model.x_best, model.gradient
-        spread = np.sqrt(model.doubt.diagonal())
-        settled = (abs(g) > model.error * spread) & (spread < HELD_DOUBT)
-        free = ~(model.box.held(x, g) & settled)
-        doubt = model.doubt * np.outer(free, free)
-        sizes, axes = np.linalg.eigh(doubt)
-        tolerated = TOLERATED_DOUBT * model.metric.trace() / model.n
-        if sizes[-1] <= tolerated**2 or self._geometry_steps >= 3 * model.n:
+        g, doubt = model.gradient, model.doubt
+        tolerated = TOLERATED_DOUBT * model.metric.trace() / s.n
+        if doubt.trace() <= tolerated**2 or self._geometry_steps >= 3 * s.n:
             return False
-        way = radii.delta * axes[:, -1]
-        steps = sorted((model.box.point(x, s) - x for s in (way, -way)), key=lambda s: g @ s)
-        downhill, uphill = (s @ doubt @ s for s in steps)  # what each would reveal
-        model.step = steps[0] if 1.5 * downhill >= uphill else steps[1]
+        if (held := s.held(g)).any():
+            spread = np.sqrt(doubt.diagonal())
+            free = ~(held & (abs(g) > model.error * spread) & (spread < HELD_DOUBT))
+            doubt = doubt * np.outer(free, free)
+        sizes, axes, _ = dsyev(doubt)
+        if sizes[-1] <= tolerated**2:
+            return False
+        way = math.copysign(radii.delta, -float(g @ axes[:, -1])) * axes[:, -1]
+        down, up = s.step_to(s.point(way)), s.step_to(s.point(-way))
+        model.step[:] = down if 1.5 * (down @ doubt @ down) >= up @ doubt @ up else up
         self._geometry_steps += 1
         return True
-
-    def model_is_accurate(self, curvature: float) -> bool:
-        """Recent errors say nothing of unprobed directions, so they may not end the run."""
-        return self.radii.rho > self.radii.rho_end and super().model_is_accurate(curvature)
 
     def admit_geometry(self, f: float) -> None:
         self.note_error(self.model.f_best + self.model.change - f, self.radii.delta)

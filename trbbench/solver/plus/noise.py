@@ -1,38 +1,96 @@
-"""Noise passes for convergence once ρ is small. It shows in values that do not close in with x."""
+"""How inexact the values are: seen in their digits, in repeats, or in their scatter on a line."""
 
+import math
 from collections import deque
-from collections.abc import Generator
-from typing import Any
 
 import numpy as np
 
-from ..kernels.linalg import Array
-from ..powell.exits import Exit
-from ..powell.first_set import Start
-from ..powell.method import Core
+EXACT_DIGITS = 14  # a value with this many shows that the objective is not printed and read back
+EVIDENCE = 5  # different values, before short ones are taken for rounded ones
+MEMORY, LATEST = 40, 8  # samples that give the trend with f, and those that give the level
+DROWNED = 10.0  # a value within so many levels of 0 says nothing of the trend
+POWERS = (0.5, 0.0, 1.0)  # of |f| that the level may follow; the first wins a tie
 
 
-def watch(core: Core, n: int, rho_end: float) -> Generator[Array, Any, tuple[Exit, Start, float]]:
-    """Run a core, and add to its outcome the noise in its last values: 0 if they show none."""
-    recent: deque[tuple[Array, float]] = deque(maxlen=20 * n + 50)
-    f = None
-    while True:
-        try:
-            x = core.send(f)
-        except StopIteration as stop:
-            ending, end = stop.value
-            return ending, end, _noise(recent, end, rho_end) if ending is Exit.CONVERGED else 0.0
-        f = yield x
-        recent.extend([(x, f)] if x.ndim == 1 else zip(x, f, strict=True))
+class Digits:
+    """Finds the rounding that all values so far are consistent with."""
+
+    def __init__(self) -> None:
+        self._digits, self._place, self._single = 0, math.inf, True
+        self._seen: set[float] = set()
+        self.exact = False
+
+    def see(self, f: float) -> None:
+        if f == 0.0:
+            return
+        mantissa, _, exponent = f"{abs(f):.14e}".partition("e")
+        digits = max(1, len(mantissa.rstrip("0")) - 1)
+        self._digits = max(self._digits, digits)
+        self._place = min(self._place, int(exponent) - digits + 1)
+        self._single = self._single and math.ldexp(math.frexp(f)[0], 24).is_integer()
+        self.exact = self._digits >= EXACT_DIGITS and not self._single
+        if len(self._seen) < EVIDENCE:
+            self._seen.add(f)
+
+    def level(self, f: float) -> float:
+        """The standard deviation of a rounding error, which is uniform over the last place."""
+        if self.exact or len(self._seen) < EVIDENCE:
+            return 0.0
+        if self._single and self._digits > 8:
+            return math.ldexp(1.0, math.frexp(f)[1] - 24) / math.sqrt(12.0) if f else 0.0
+        place = math.floor(math.log10(abs(f))) - self._digits + 1 if f else self._place
+        return 10.0 ** max(place, self._place) / math.sqrt(12.0)
 
 
-def _noise(recent: deque[tuple[Array, float]], end: Start, rho_end: float) -> float:
-    """Points 30 times nearer to the end should have values at least 30 times nearer to its own."""
-    distance = np.array([abs(x - end.centre).max() for x, _ in recent]) / rho_end
-    rise = np.array([abs(f - end.f) for _, f in recent])
-    near = rise[(distance > 0.0) & (distance < 3.0) & ~np.isnan(rise)]
-    far = rise[(distance > 50.0) & (distance < 3000.0) & ~np.isnan(rise)]
-    if near.size == 0 or far.size == 0:
-        return 0.0
-    noise = float(np.median(near))
-    return noise if noise > max(0.2 * float(np.median(far)), 1e-12 * abs(end.f)) else 0.0
+class Noise:
+    """`random` is None until a point has been evaluated twice."""
+
+    def __init__(self, given: float | None) -> None:
+        self.given, self.digits = given, Digits()
+        self.random: bool | None = False if given == 0.0 else None
+        self.trivial = False  # what was measured is only the rounding of doubles
+        self._samples: deque[tuple[float, float]] = deque(maxlen=MEMORY)
+        self._power = self.measured = 0.0
+        self._at = math.nan  # the size of f at the latest sample
+
+    def level(self, f: float) -> float:
+        """The standard deviation of the error in a value near f."""
+        if self.given is not None:
+            return self.given
+        rounding = self.digits.level(f)
+        if not self._samples:
+            return rounding
+        return max(
+            rounding, self.measured * min(max(abs(f) / self._at, 1e-12), 10.0) ** self._power
+        )
+
+    def reported(self, f: float) -> float:
+        return 0.0 if self.trivial or not math.isfinite(f) else self.level(f)
+
+    def is_stale(self, f: float) -> bool:
+        """Whether f has moved so far since the latest sample that the level may differ."""
+        return (
+            self.given is None and not 0.1 < max(abs(f), DROWNED * self.level(f)) / self._at < 10.0
+        )
+
+    def add(self, f: float, errors: list[float]) -> None:
+        """Take in independent draws of the error, made where the value is about f."""
+        scatter = math.hypot(*errors) / math.sqrt(len(errors))
+        if scatter == 0.0:
+            return
+        drowned = abs(f) < DROWNED * scatter
+        self._at = max(abs(f), DROWNED * scatter)
+        if not self.random:  # roughness depends on the spacing, so only the latest counts
+            self._samples.clear()
+        self._samples.extend((self._at, error) for error in errors)
+        sizes, draws = np.array(self._samples).T
+        trends = (sizes / self._at) ** np.array(POWERS)[:, None]
+        squares = (draws / scatter / trends) ** 2
+        misfit = sizes.size * 0.5 * np.log(squares.mean(axis=1)) + np.log(trends).sum(axis=1)
+        best = (
+            POWERS.index(0.0) if drowned else int((misfit + np.array([0.0, 0.01, 0.01])).argmin())
+        )
+        self._power = POWERS[best]
+        latest = squares[best, -max(LATEST, len(errors)) :]
+        alike = abs(np.log(sizes / self._at))[-latest.size :] < math.log(10.0)
+        self.measured = scatter * math.sqrt(latest[alike].mean() if drowned else latest.mean())

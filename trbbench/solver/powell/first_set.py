@@ -103,11 +103,12 @@ def first_start(settings: Settings, known_x: Array, known_f: Array, choose_radiu
 
 
 def find_finite(
-    centre: Array, rho: float, lower: Array, upper: Array
+    centre: Array, rho: float | Array, lower: Array, upper: Array
 ) -> Generator[Array, float, tuple[Array, float] | None]:
     """Look for any point with a value, in boxes around the centre that grow to 10⁴ radii."""
     generator = np.random.Generator(np.random.PCG64(0))
-    for reach in rho * np.geomspace(2.0, 1e4, 100 + 10 * centre.size):
+    for factor in np.geomspace(2.0, 1e4, 100 + 10 * centre.size):
+        reach = rho * factor
         low, high = np.maximum(lower, centre - reach), np.minimum(upper, centre + reach)
         x = np.clip(low + (high - low) * generator.random(centre.size), lower, upper)
         f = yield x

@@ -14,10 +14,12 @@ from .radii import Radii
 class Surrogate(Protocol):
     """What the iteration needs of a model."""
 
-    values: Array
-    f_best: float
     change: float  # of f, as predicted for the latest trial
 
+    @property
+    def values(self) -> Array: ...
+    @property
+    def f_best(self) -> float: ...
     @property
     def x_best(self) -> Array: ...
     def minimize(self, delta: float) -> tuple[float, float]: ...

@@ -14,3 +14,5 @@ class Settings:
     rho_end: float
     npt: int
     npt_given: bool
+    own_units: bool = False  # the user gave neither `scale` nor `rho_beg`
+    own_tolerance: bool = False  # nor `rho_end`

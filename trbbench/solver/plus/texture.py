@@ -1,0 +1,73 @@
+"""Tell a smooth f from a kinked and from a rough one, by zooming in on a line through x.
+
+Halving the spacing divides a second difference by 4 where f is smooth, by 2 at a kink, and leaves
+it as it is at a jump or under noise.
+"""
+
+import math
+from enum import Enum, auto
+
+import numpy as np
+
+from ..kernels.linalg import Array
+from .state import Stage, State
+
+LEVELS = 8
+SPAN = 4  # the last levels, whose decay decides
+EVEN = 0.1  # second differences that agree to this share show a smooth f at once
+
+
+class Texture(Enum):
+    SMOOTH = auto()
+    KINKED = auto()
+    JUMP = auto()  # one, with f smooth on both sides
+    ROUGH = auto()
+
+
+def zoom(s: State, step: Array) -> Stage[tuple[Texture, float]]:
+    """Follow the largest second difference within x ± step. Also returns its last size."""
+    centre, half = 0.0, 1.0
+    ends = yield s.points(np.outer([-1.0, 1.0], step))
+    values = np.array([ends[0], s.f, ends[1]])
+    sizes = [abs(float(np.diff(values, 2)[0]))]
+    floor, quiet = 10.0 * s.blur(), 0
+    while len(sizes) <= 3 * LEVELS and (abs(step) * half > 10.0 * s.resolution()).any():
+        # From afar, a steep but smooth rise looks like a jump.
+        if len(sizes) > LEVELS and (_decay(sizes) >= 0.5 or abs(step).max() * half < 1e-6):
+            break
+        half *= 0.5
+        between = yield s.points(np.outer([centre - half, centre + half], step))
+        values = np.insert(values, [1, 2], between)
+        bends = np.diff(values, 2)
+        k = int(abs(bends).argmax())
+        if not np.ptp(bends) > EVEN * abs(bends[k]) + floor:  # or f has failed
+            if len(sizes) < SPAN or abs(bends[k]) > floor:
+                return Texture.SMOOTH, 0.0
+            break
+        sizes.append(abs(float(bends[k])))
+        quiet += abs(bends).min() < 1e-2 * sizes[-1]
+        centre, values = centre + (k - 1) * half, values[k : k + 3]
+    decay = _decay(sizes)
+    if decay < 0.5 and len(sizes) > LEVELS - 2:
+        return Texture.JUMP if quiet > SPAN else Texture.ROUGH, float(np.median(sizes[-SPAN - 1 :]))
+    return (Texture.KINKED if decay < 1.5 else Texture.SMOOTH), sizes[-1]
+
+
+def _decay(sizes: list[float]) -> float:
+    """The power of the spacing that the last second differences follow."""
+    last = sizes[-SPAN - 1 :]
+    if len(last) < 3 or not min(last) > 0.0:
+        return 2.0
+    return -float(np.polyfit(np.arange(len(last)), np.log2(last), 1)[0])
+
+
+def generic_step(s: State, radius: float) -> Array:
+    """A step of no special direction that fits in the box both ways."""
+    step = radius * s.random.choice([-1.0, 1.0], s.n) * s.random.uniform(0.5, 1.0, s.n)
+    return np.copysign(np.minimum(abs(step), s.room().min(axis=0)), step)
+
+
+def note_roughness(s: State, size: float) -> None:
+    """Take the largest of three second differences, or a jump, for a level of noise."""
+    s.noise.add(s.f, [size / math.sqrt(10.0)])
+    s.noise.trivial = size < 1e-12 * max(abs(s.f), s.span()) and not s.noise.random
