@@ -1,4 +1,4 @@
-"""Solver time per evaluation, beside PDFO's in the same run: `make bench`."""
+"""Time per evaluation and per solve, beside PDFO's in the same run: `make bench`."""
 
 import argparse
 import platform
@@ -84,6 +84,27 @@ def peak_megabytes(n: int) -> float:
     return peak / 1e6
 
 
+def whole_solves(repeats: int = 3) -> pd.DataFrame:
+    """CPU seconds of the default call and of PDFO, objective included, on the rows with n ≤ 25."""
+    rows = []
+    for p in (p for p in trbbench.load_suite("all") if p.n <= 25):
+        p.fun(p.x0)
+        bounds = Bounds(p.lower, p.upper) if p.bounded else None
+        options = {"classical": True, "radius_init": p.rho_beg, "radius_final": 1e-6}
+        method, times = "bobyqa" if p.bounded else "newuoa", []
+        for _ in range(repeats):
+            began = time.process_time()
+            trbbench.minimize(p.fun, p.x0, bounds=bounds)
+            between = time.process_time()
+            pdfo.pdfo(
+                p.fun, p.x0, method=method, bounds=bounds, options=options | {"maxfev": p.maxfev}
+            )
+            times.append((between - began, time.process_time() - between))
+        rows.append((p.id, p.n, *np.median(times, axis=0)))
+    table = pd.DataFrame(rows, columns=["problem", "n", "plus", "pdfo"])
+    return table.assign(ratio=table["plus"] / table["pdfo"])
+
+
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     table = runs.groupby("n")[["paper", "plus", "pdfo"]].median().add_suffix(" µs")
     for variant in ("paper", "plus"):
@@ -118,6 +139,7 @@ def main() -> None:
     for objective, start, _ in PROBLEMS.values():
         objective(start(4))
     with threadpool_limits(1):
+        solves = whole_solves()
         runs = pd.DataFrame(
             {"problem": name, "n": n, "bounded": bounded} | measure(name, n, bounded)
             for n in sorted(arguments.sizes)
@@ -128,8 +150,11 @@ def main() -> None:
     arguments.out.mkdir(parents=True, exist_ok=True)
     runs.round(1).to_csv(arguments.out / "cases.csv", index=False)
     table.round(2).to_csv(arguments.out / "summary.csv")
+    solves.round(4).to_csv(arguments.out / "whole-solves.csv", index=False)
     plot(table, arguments.out / "scaling.png")
     print(runs.round(1).to_string(index=False), table.round(2).to_string(), sep="\n\n")
+    means = np.exp(np.log(solves[["plus", "pdfo", "ratio"]]).mean()).round(4).to_dict()
+    print(f"whole solves of {len(solves)} rows, geometric means of CPU seconds: {means}")
     if {100, 1000} <= set(table.index):
         logs = np.log10(runs[["paper", "pdfo"]]).groupby(runs["n"]).mean()
         print(
