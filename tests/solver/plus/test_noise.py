@@ -96,3 +96,25 @@ def test_batches_in_any_order_and_checkpoints(tmp_path):
     more = minimize(fun, np.zeros(3), maxfev=600, checkpoint=path)
     np.testing.assert_array_equal(more.fun_history[:200], result.fun_history[:200])
     assert more.nfev == 600
+
+
+def test_a_warm_start_that_lost_digits_is_not_random_noise(bowl):
+    earlier = minimize(lambda x: np.pi + bowl(x), np.zeros(3))
+    pairs = [(x, f - 1e-7) for x, f in zip(earlier.x_history, earlier.fun_history, strict=True)]
+    result = minimize(lambda x: np.pi + bowl(x), np.ones(3), warm_start=pairs[::2])
+    assert result.nfev < 500 and bowl(result.x) < 1e-6
+
+
+def test_random_counts_that_tie_are_still_averaged():
+    rng, seen = np.random.default_rng(0), {}
+
+    def fun(x):
+        """The first repeat of a point gives the same count."""
+        if x.tobytes() in seen and seen.setdefault("tied", len(seen)) == len(seen) - 1:
+            seen["done"] = 0
+            return seen[x.tobytes()]
+        seen[x.tobytes()] = round(cosines(x) + 0.05 * rng.normal(), 3)
+        return seen[x.tobytes()]
+
+    result = minimize(fun, np.zeros(3), maxfev=600)
+    assert "done" in seen and result.nfev == 600 and cosines(result.x) < 0.005

@@ -1,1 +1,1 @@
-"""The policies of `variant="plus"`. docs/plus.md explains them and measures each."""
+"""`variant="plus"`. docs/plus.md explains it, and policies.py is the place to start reading."""

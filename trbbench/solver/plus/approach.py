@@ -23,6 +23,10 @@ class Approach:
     descent_n: float = 4  # with fewer variables, the model learns as fast as differences do
     small_n: int = 25  # up to here the local model takes over after a few rounds of descent
     fit: Fit = field(default_factory=Fit)
+    second_starts: bool = True
+
+    def starts_again(self, s: State) -> bool:
+        return self.second_starts and s.n <= self.small_n
 
     def run(
         self, s: State, npt: int | None = None, choose_radius: bool = True, known: int = 0

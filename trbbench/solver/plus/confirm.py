@@ -6,7 +6,7 @@ import numpy as np
 
 from ..kernels.linalg import Array
 from .line_search import Line
-from .noise_tests import follow_noise
+from .noise_tests import follow_noise, is_random
 from .state import Stage, State
 from .survey import Survey
 from .texture import Texture, generic_step, note_roughness, zoom
@@ -137,5 +137,6 @@ def _texture_along(s: State, step: Array, rise: float) -> Stage[Finding | None]:
         return Finding.EDGE
     if s.noise.given is not None:
         return Finding.UNEXPLAINED
-    note_roughness(s, size)
+    if not (yield from is_random(s)):  # counts, as of shots, may have tied in the first test
+        note_roughness(s, size)
     return Finding.PROGRESS

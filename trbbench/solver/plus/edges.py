@@ -56,8 +56,8 @@ def _suspects(s: State) -> Stage[list[Edge]]:
 
 def _slide(s: State, edge: Edge, solve: Solve) -> Stage[bool]:
     rest = edge.others
-    inner = State(s.x[rest], math.inf, s.box[:, rest], s.unit[rest], s.rho_end, Belief(Noise(None)))
-    inner.noise.random = False  # a second bisection ends a little differently, but f repeats
+    belief = Belief(Noise(None, repeats=True))  # though a second bisection ends a little elsewhere
+    inner = State(s.x[rest], math.inf, s.box[:, rest], s.unit[rest], s.rho_end, belief)
     steps, values = solve(inner), None
     while True:
         try:

@@ -45,9 +45,10 @@ class Digits:
 class Noise:
     """`random` is None until a point has been evaluated twice."""
 
-    def __init__(self, given: float | None) -> None:
+    def __init__(self, given: float | None, repeats: bool = False) -> None:
         self.given, self.digits = given, Digits()
-        self.random: bool | None = False if given == 0.0 else None
+        self.repeats = repeats or given == 0.0  # known beforehand not to be random
+        self.random: bool | None = False if self.repeats else None
         self.trivial = False  # what was measured is only the rounding of doubles
         self._samples: deque[tuple[float, float]] = deque(maxlen=MEMORY)
         self._power = self.measured = 0.0

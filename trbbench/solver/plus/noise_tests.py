@@ -34,14 +34,22 @@ def _first_test(s: State) -> Stage[None]:
         smooth = 1e3 * float(abs(step).sum()) * s.first_response + 1e-13 * abs(s.f)
         if abs(nudged - s.f) <= smooth:
             return
-    again = yield s.x
-    if again != s.f and not math.isnan(again):
-        s.noise.random = True
-        _take_mean(s, np.array([s.f, again, (yield s.x) if math.isnan(nudged) else nudged]))
-    elif not math.isnan(nudged):
+    if not (yield from is_random(s)) and not math.isnan(nudged):
         texture, size = yield from zoom(s, generic_step(s, 1e4 * NUDGE))
         if texture in (Texture.ROUGH, Texture.JUMP):
             note_roughness(s, size)
+
+
+def is_random(s: State) -> Stage[bool]:
+    """Evaluate x again. One difference is not enough: a warm start's value may have lost digits."""
+    if s.noise.repeats or (again := (yield s.x)) == s.f or math.isnan(again):
+        return False
+    if (third := (yield s.x)) == again:
+        s.f = again
+        return False
+    s.noise.random = True
+    _take_mean(s, np.array([s.f, again, third]))
+    return True
 
 
 def _repeat(s: State) -> Stage[None]:
