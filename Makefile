@@ -24,10 +24,10 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/.dev .venv/.pdfo  # solver time per evaluation, beside PDFO
+bench: .venv/.dev .venv/.pdfo  # solver time, beside PDFO
 	$(BIN)/python benchmarks/speed.py $(ARGS)
 
-score: .venv/.dev .venv/.pdfo  # the evaluation score of trb-plus
+score: .venv/.dev .venv/.pdfo  # trb-plus on the paper's rows, held-out problems, fits and noise
 	$(BIN)/python benchmarks/score.py $(ARGS)
 
 ablation: .venv/.dev .venv/.pdfo  # the same with each ingredient left out

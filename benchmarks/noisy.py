@@ -85,9 +85,9 @@ def _run(name: str, n: int, solver: str, seed: int) -> list[dict[str, Any]]:
 
     if solver == "Py-BOBYQA":
         np.random.seed(seed)
-        x = pybobyqa.solve(
-            lambda x: observe(x, fun(x)), x0, maxfun=200 * n, objfun_has_noise=True
-        ).x
+        # Its default in this mode, a full quadratic, takes hours at n = 20.
+        options = {"objfun_has_noise": True, "npt": 2 * n + 1 if n > 12 else None}
+        x = pybobyqa.solve(lambda x: observe(x, fun(x)), x0, maxfun=200 * n, **options).x
     else:
         free = np.full(n, np.inf)
         problem = Problem(name, name, n, fun, x0, -free, free, 0.5, 1e-6, 200 * n, seed=seed + 1)
