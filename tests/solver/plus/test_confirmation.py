@@ -74,3 +74,9 @@ def test_a_point_that_cannot_be_vouched_for_is_no_success():
     result = minimize(lambda x: x[0] if x[1] == np.pi * x[0] else np.nan, [0, 0])
     assert (result.success, result.status) == (False, Exit.UNCONFIRMED)
     assert "bounds" in result.message
+
+
+def test_a_budget_that_ends_at_a_jump_is_no_success():
+    for maxfev in range(20, 400, 7):
+        result = minimize(fenced(100.0), [-1, 1], maxfev=maxfev)
+        assert not result.success or result.fun == pytest.approx(2, abs=1e-6)

@@ -55,7 +55,7 @@ def _at_an_edge(s: State, approach: Approach, on_edge: Solve) -> Stage[bool]:
     """Longer steps may pass a jump at far less cost than following it."""
     jump = s.ceiling < math.inf and approach.starts_again(s)
     vouched = False
-    if not (jump and (yield from start_again(approach, s, s.x, s.unit))):
+    if not (jump and (yield from start_again(approach, s, s.x, s.unit, vouched=False))):
         vouched = yield from follow_edge(s, on_edge)
     s.ceiling = math.inf
     return vouched
@@ -71,12 +71,14 @@ def _go_on(approach: Approach, s: State, by_model: bool, gain: float) -> Stage[b
     return f - s.f > gain
 
 
-def start_again(approach: Approach, s: State, x: Array, unit: Array) -> Stage[bool]:
+def start_again(
+    approach: Approach, s: State, x: Array, unit: Array, vouched: bool = True
+) -> Stage[bool]:
     """Approach from x, with shorter steps and no long line search. True if that led lower."""
     other = s.restarted(x, CAUTION * unit)
     steps = replace(approach, descent_n=math.inf).run(other, known=len(s.fs))
     goal, values = s.f - max(1e-6 * min(abs(s.f), s.span()), s.negligible()), None
-    s.belief.settled = True  # should the budget end now, the first minimum still stands
+    s.belief.settled = vouched  # should the budget end now, a confirmed minimum still stands
     with suppress(StopIteration):
         while True:
             values = yield steps.send(values)
