@@ -24,21 +24,22 @@ NAMES = {
 }
 ARGUMENTS = {
     "trbbench:minimize": "fun x0 args bounds callback variant rho_beg rho_end maxfev npt "
-    "checkpoint workers disp constraints jac hess hessp",
+    "checkpoint workers disp constraints jac hess hessp options",
     "trbbench:run_experiment": "config suite solvers out problems max_n maxfev variants repeats "
-    "timeout jobs scheduler report quiet",
+    "timeout jobs scheduler report quiet own_defaults",
+    "trbbench:load_suite": "name_or_path base_dir own_defaults",
     "trbbench:Problem": "id name n fun x0 lower upper rho_beg rho_end maxfev certainty f_star "
-    "true_fun note variants",
-    "trbbench.report:write_report": "directory",
+    "true_fun note variants seed own_defaults level remark far_bounds certified",
+    "trbbench.report:write_report": "directory out solvers problems tau baseline",
     "trbbench.runner.store:Run": "problem solver repeat status history f0 seconds outside message "
-    "traceback options versions",
+    "traceback options versions x f_at_x curve unrepeatable",
     "trbbench.runner.store:write_study": "folder problems runs settings versions",
 }
 SHARED = "--out --problems --max-n --repeats --jobs --timeout --scheduler"
 FLAGS = {
-    "run": f"--suite --solvers --config --maxfev {SHARED}",
-    "tables": f"--also --control --no-control --pycutest {SHARED}",
-    "report": "--open",
+    "run": f"--suite --solvers --config --maxfev --own-defaults --shared-setup {SHARED}",
+    "tables": f"--also --control --no-control --readings --pycutest {SHARED}",
+    "report": "--open --out --solvers --problems --tau --baseline",
     "list": "--suite",
     "doctor": "",
     "init": "",
