@@ -12,7 +12,7 @@ import pandas as pd
 from solving import Observe, gathered, generator, geometric, in_random_units, powell, solve
 
 from trbbench import Problem, load_suite, registry
-from trbbench.solver.interface import variants
+from trbbench.solver.interface.methods import to_plus
 from trbbench.solver.plus.approach import Approach
 from trbbench.solver.plus.local_model import Fit
 from trbbench.solver.plus.policies import Policies
@@ -82,7 +82,7 @@ def paper_rows(solvers: list[str], repeats: int) -> pd.DataFrame:
 
 
 def _ablated(problem: Problem, without: str, repeat: int) -> Rows:
-    with patch.object(variants, "PLUS", WITHOUT[without]):
+    with patch.object(to_plus, "PLUS", WITHOUT[without]):
         return [_row(problem, "trb-plus", repeat)[0] | {"left out": without}]
 
 

@@ -6,6 +6,8 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+SOLVER = ROOT / "trbbench/solver"
+INTERFACE = SOLVER / "interface"
 PACKAGES = {
     ".".join(path.parent.relative_to(ROOT).parts)
     for pattern in ("trbbench/*/__init__.py", "trbbench/solver/*/__init__.py")
@@ -17,17 +19,22 @@ def package_of(module):
     return max((p for p in PACKAGES if f"{module}.".startswith(f"{p}.")), key=len, default=None)
 
 
+def imported(path):
+    """The full name of everything that a file imports."""
+    home = ".".join(path.parent.relative_to(ROOT).parts)
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            source = resolve_name("." * node.level + (node.module or ""), home)
+            yield from (f"{source}.{alias.name}" for alias in node.names)
+
+
 def imports():
     graph = {package: set() for package in PACKAGES}
     for path in ROOT.glob("trbbench/*/**/*.py"):
-        home = ".".join(path.parent.relative_to(ROOT).parts)
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                names = [alias.name for alias in node.names]
-                if isinstance(node, ast.ImportFrom):
-                    source = resolve_name("." * node.level + (node.module or ""), home)
-                    names = [f"{source}.{name}" for name in names]
-                graph[package_of(home)] |= {*map(package_of, names)} - {None, package_of(home)}
+        home = package_of(".".join(path.parent.relative_to(ROOT).parts))
+        graph[home] |= {*map(package_of, imported(path))} - {None, home}
     return graph
 
 
@@ -45,3 +52,17 @@ def test_the_solver_stands_alone_and_the_report_runs_nothing():
         "trbbench.adapters",
         "trbbench.solver",
     }
+
+
+def test_each_folder_of_the_interface_imports_only_those_below_it():
+    order = ["calls", "methods", "evaluating", "remembering", "problem"]
+    for path in INTERFACE.glob("*/**/*.py"):
+        allowed = order[order.index(path.relative_to(INTERFACE).parts[0]) :]
+        inside = [name for name in imported(path) if name.startswith("trbbench.solver.interface.")]
+        assert {name.split(".")[3] for name in inside} <= set(allowed), path
+
+
+def test_one_file_of_the_solver_leads_to_plus():
+    outside = {*SOLVER.rglob("*.py")} - {*(SOLVER / "plus").rglob("*.py")}
+    ways = [path for path in outside if "trbbench.solver.plus" in map(package_of, imported(path))]
+    assert ways == [INTERFACE / "methods/to_plus.py"]

@@ -1,10 +1,11 @@
 """TRB-Powell. This package imports nothing else from trbbench."""
 
-from .interface.checkpoint import CheckpointError
-from .interface.minimize import minimize
-from .interface.optimizer import Optimizer
-from .interface.options import check_options
-from .interface.warm_up import compile_kernels
+from .interface.calls.minimize import minimize
+from .interface.calls.optimizer import Optimizer
+from .interface.calls.warm_up import compile_kernels
+from .interface.old_pickles import register_old_modules
+from .interface.problem.options import check_options
+from .interface.remembering.checkpoint import CheckpointError
 from .kernels.compiler import all_cached as is_compiled
 from .powell.exits import Exit
 
@@ -17,3 +18,5 @@ __all__ = [
     "is_compiled",
     "minimize",
 ]
+
+register_old_modules()

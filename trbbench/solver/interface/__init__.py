@@ -1,1 +1,8 @@
-"""What a caller meets: `minimize`, `Optimizer`, options, the history, checkpoints and workers."""
+"""What lies between a caller and a method. Each folder imports only from those below it.
+
+calls/        `minimize` and `Optimizer`
+methods/      the method that a variant selects, and the exchange of points and values with it
+evaluating/   the objective, and the workers that call it
+remembering/  the ledger of evaluations, warm starts and checkpoints
+problem/      the user's start, bounds and options, and the solver's units
+"""

@@ -1,0 +1,1 @@
+"""What users call: `minimize`, and the `Optimizer` that it drives."""

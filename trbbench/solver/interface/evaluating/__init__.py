@@ -1,0 +1,1 @@
+"""Calling the user's objective, in this process or on workers."""

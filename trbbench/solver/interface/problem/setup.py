@@ -1,0 +1,80 @@
+"""A checked problem, with every default filled in."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...kernels.linalg import Array
+from ...powell.settings import Settings
+from .options import RHO_END, Options
+from .space import Space
+from .start import read_start_and_bounds
+
+MAX_N, MAX_NPT = 3000, 6001  # at these limits the solver needs about 3 GB
+UNEVEN = 1e3  # widths that differ by more than this are scaled by default
+NO_BOUND = 1e9  # a box this many times wider than the start is large says nothing about scale
+
+
+@dataclass(frozen=True)
+class Setup:
+    """`options` is as the user gave it, and `space` maps the user's variables to `settings`."""
+
+    options: Options
+    space: Space
+    settings: Settings
+
+
+def set_up(x0: Any, bounds: Any, options: Options) -> Setup:
+    x0, lower, upper = read_start_and_bounds(x0, bounds)
+    free = lower < upper
+    n = int(free.sum())
+    if n > MAX_N:
+        raise ValueError(f"x0 has n = {n} free variables; memory limits the solver to {MAX_N}")
+    npt = _npt(options, n, x0.size)
+    with np.errstate(over="ignore"):
+        width = (upper - lower)[free]
+    size = np.maximum(1.0, abs(x0[free]))
+
+    own_units = options.variant == "plus" and options.scale is None and options.rho_beg is None
+    scale = None if own_units else _scale(options, width, size, free)
+    rho_end = options.rho_end or RHO_END
+    if options.rho_beg is not None and options.rho_beg < rho_end:  # only the default can exceed it
+        rho_end = 1e-3 * options.rho_beg
+    if scale is None:
+        scale, default = np.ones(n), 0.1 * float(size.max(initial=1.0))
+    else:
+        default = 0.1
+        if options.scale is None:  # scaling that nobody asked for should cost little accuracy
+            rho_end /= float(np.clip(scale.max(), 1.0, UNEVEN))
+    rho_beg = options.rho_beg or max(default, rho_end)
+    if not (own_units or 1e-15 < rho_beg < 1e15):  # the system holds fourth powers of lengths
+        scale, rho_beg, rho_end = scale * rho_beg, 1.0, rho_end / rho_beg
+    # A variable too narrow for the first steps is magnified, rather than the radius cut for all.
+    narrow = (width < 2.0 * rho_beg * scale * (1.0 - 1e-9)) & (not own_units)
+    scale = np.where(narrow, np.maximum(width / (4.0 * rho_beg), 5e-324), scale)
+    space, npt_given = Space(x0, lower, upper, scale), options.npt is not None
+    own = own_units, options.rho_end is None and options.scale is None
+    settings = Settings(space.start, space.low, space.high, rho_beg, rho_end, npt, npt_given, *own)
+    return Setup(options, space, settings)
+
+
+def _npt(options: Options, n: int, all_n: int) -> int:
+    if options.npt is None:
+        return 2 * n + 1
+    most = min((all_n + 1) * (all_n + 2) // 2, MAX_NPT)
+    if not n + 2 <= options.npt <= most:
+        raise ValueError(f"npt must lie between {n + 2} and {most} here, but is {options.npt}")
+    return min(options.npt, (n + 1) * (n + 2) // 2)
+
+
+def _scale(options: Options, width: Array, size: Array, free: Array) -> Array | None:
+    if isinstance(options.scale, list):
+        if len(options.scale) not in (1, free.size):
+            raise ValueError(f"scale has {len(options.scale)} entries, but x0 has {free.size}")
+        return np.broadcast_to(options.scale, free.size)[free]
+    if options.scale is None and options.rho_beg is None and width.size:
+        natural = np.minimum(width, size)  # a box limits a size from above, and says nothing else
+        boxed = (natural == width).any()
+        return natural if boxed and natural.max() / UNEVEN > natural.min() else None
+    return np.where(width / NO_BOUND < size, width, size) if options.scale else None
