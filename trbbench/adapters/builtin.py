@@ -27,18 +27,32 @@ class Adapter:
     takes_bounds: bool = True
     sizes: tuple[int, int] | None = None  # the least and the greatest n
     cost: float = 1.0  # rough time of an evaluation, NEWUOA's being 1; it only orders the runs
+    method: str = ""  # for ours, the one `solver/interface/methods/to_<method>.py` that it uses
 
 
 BUILTIN = {
-    "trb": Adapter("trb:paper", "TRB-Powell with the paper's algorithm and parameters", cost=0.25),
+    "trb": Adapter(
+        "trb:paper",
+        "TRB-Powell with the paper's algorithm and parameters",
+        cost=0.25,
+        method="powell",
+    ),
     "trb-relative": Adapter(
-        "trb:relative", "trb, with the tolerance of its subproblem read as relative", cost=0.25
+        "trb:relative",
+        "trb, with the tolerance of its subproblem read as relative",
+        cost=0.25,
+        method="powell",
     ),
     "trb-infinity": Adapter(
-        "trb:infinity", "trb, with distances and geometry steps in the infinity norm", cost=0.25
+        "trb:infinity",
+        "trb, with distances and geometry steps in the infinity norm",
+        cost=0.25,
+        method="powell",
     ),
-    "trb-ball": Adapter("trb:ball", "TRB-Powell with a Euclidean region: the control", cost=0.25),
-    "trb-plus": Adapter("trb:plus", "TRB-Powell with our improvements"),
+    "trb-ball": Adapter(
+        "trb:ball", "TRB-Powell with a Euclidean region: the control", cost=0.25, method="powell"
+    ),
+    "trb-plus": Adapter("trb:plus", "TRB-Powell with our improvements", method="plus"),
     "newuoa": Adapter(
         "pdfo:newuoa",
         "Powell's NEWUOA, from PDFO",

@@ -21,6 +21,14 @@ from trbbench.registry import Problem
 PACKAGE = Path(__file__).parent.parent
 
 
+def _solver_files(method: str) -> list[Path]:
+    """All that `trbbench.solver` imports, but for what only its other methods use."""
+    solver = (PACKAGE / "solver").resolve()
+    ways = (solver / "interface" / "methods").glob("to_*.py")
+    others = [way for way in ways if method and way.stem != f"to_{method}"]
+    return sorted(sources("__init__.py:minimize", solver, unused=others).texts)
+
+
 @dataclass(frozen=True)
 class Solver:
     """One of three: a built-in `name`, a `reference` to code, or a `pickled` function."""
@@ -76,7 +84,7 @@ class Solver:
             )
         files = [PACKAGE / "adapters" / f"{self.adapter.function.partition(':')[0]}.py"]
         if self.is_ours:
-            files += sorted((PACKAGE / "solver").rglob("[!.]*.py"))
+            files += _solver_files(self.adapter.method)
         else:
             files.append(PACKAGE / "adapters" / "shared.py")
         return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()

@@ -7,7 +7,7 @@ import importlib.util
 import inspect
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -44,7 +44,8 @@ def function_source(function: Callable[..., Any]) -> str | None:
     return source_fingerprint(f"{path}:function") if is_source else None
 
 
-def sources(reference: str, base_dir: Folder = None) -> Sources:
+def sources(reference: str, base_dir: Folder = None, unused: Collection[Path] = ()) -> Sources:
+    """The `unused` files are left out, and with them all that only they import."""
     source = resolve_reference(reference, base_dir).rpartition(":")[0]
     if is_file(source):
         first, root, package = Path(source), Path(source).parent, None
@@ -67,7 +68,7 @@ def sources(reference: str, base_dir: Folder = None) -> Sources:
         roots += [] if package else [f for f in _hinted(path.parent, hints) if f not in roots]
         for level, dotted in imports:
             found = [*_files(path, level, dotted, roots, package)]
-            files += [file for file in found if file not in files]
+            files += [file for file in found if file not in files and file not in unused]
             if not level:
                 (local if found else names).add(dotted[0])
     return Sources(texts, names - local)
