@@ -13,8 +13,8 @@ from solving import Observe, gathered, generator, geometric, in_random_units, po
 
 from trbbench import Problem, load_suite, registry
 from trbbench.solver.interface.methods import to_plus
-from trbbench.solver.plus.approach import Approach
-from trbbench.solver.plus.local_model import Fit
+from trbbench.solver.plus.approach.approach import Approach
+from trbbench.solver.plus.approach.local_model import Fit
 from trbbench.solver.plus.policies import Policies
 
 HERE = Path(__file__).resolve().parent

@@ -1,4 +1,4 @@
-"""The local fit of `variant="plus"`. plus/local_model.py states the model; here is its algebra."""
+"""The algebra of the local fit of `variant="plus"`; plus/approach/local_model.py has the model."""
 
 import math
 from typing import NamedTuple

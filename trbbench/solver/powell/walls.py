@@ -6,7 +6,7 @@ as a bound.
 """
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from .method import Core, Method, run
 from .settings import Settings
 
 MAX_RUNS = 12
+BEYOND = 2.0 ** np.arange(-2, 5)  # in first radii: where to look on the far side of a wall
 
 
 def converge(method: Method, settings: Settings, start: Start) -> Core:
@@ -36,7 +37,7 @@ def converge(method: Method, settings: Settings, start: Start) -> Core:
             if ending is not Exit.CONVERGED or not suspect or last:
                 break
             if confirmed:
-                beyond = yield from _look_beyond(end, box, bounds, settings.rho_beg)
+                beyond = yield from _pass_walls(end, box, bounds, settings.rho_beg)
                 if beyond is None:
                     break
                 start, box = start.moved(*beyond, settings.rho_beg), bounds
@@ -47,19 +48,28 @@ def converge(method: Method, settings: Settings, start: Start) -> Core:
     return ending, end
 
 
-def _look_beyond(
+def _pass_walls(
     end: Start, box: Array, bounds: Array, rho: float
 ) -> Generator[Array, float, tuple[Array, float] | None]:
     """A better point on the far side of a wall, in case the failing region is only a strip."""
     for side, i in np.argwhere(box != bounds):
-        x = end.centre.copy()
-        for distance in rho * 2.0 ** np.arange(-2, 5):
-            x[i] = np.clip(box[side, i] + (distance if side else -distance), *bounds[:, i])
-            f = yield x.copy()
-            if f < end.f:
-                return x, f
-            if not math.isnan(f) or x[i] == bounds[side, i]:
-                break
+        points = np.tile(end.centre, (BEYOND.size, 1))
+        points[:, i] = np.clip(box[side, i] + (rho if side else -rho) * BEYOND, *bounds[:, i])
+        if found := (yield from look_beyond(points, i, bounds[side, i], end.f)):
+            return found
+    return None
+
+
+def look_beyond(
+    points: Iterable[Array], axis: int, bound: float, goal: float
+) -> Generator[Array, float, tuple[Array, float] | None]:
+    """Go out through a failing region until f has a value again. Returns it if it is below goal."""
+    for x in points:
+        f = yield x
+        if f < goal:
+            return x, f
+        if not math.isnan(f) or x[axis] == bound:
+            break
     return None
 
 

@@ -4,9 +4,7 @@ from collections.abc import Generator
 from typing import Any
 
 from ...kernels.linalg import Array
-from ...plus.belief import Belief
-from ...plus.noise import Noise
-from ...plus.policies import Policies, run_plus
+from ...plus import Belief, Noise, Policies, run_plus
 from ...powell.exits import Exit
 from ...powell.first_set import Start
 from ...powell.settings import Settings

@@ -1,0 +1,74 @@
+"""Act on the evidence against a point, until there is none or it leads nowhere."""
+
+import math
+
+from ...kernels.linalg import Array
+from ...powell.exits import Exit
+from ..approach.approach import Approach
+from ..approach.descent import descend
+from ..approach.valleys import model_locally
+from ..state import Search, Stage
+from .edges import Solve, follow_edge
+from .examine import examine
+from .findings import Finding
+from .kinks import descend_on_kinks
+from .second_starts import start_again
+
+ATTEMPTS = 3  # in a row without gain, before the solver admits that it cannot vouch for x
+NUDGE = 1e-3  # in units: after a step this short, x is examined again at once
+WIDER = 30.0  # each attempt at a kink starts so much further from it, from a nudge to a unit
+FINER = 1e-3  # of the probes' rise, once a promise was broken for no visible reason
+RHO = 0.1  # of the last step: the first radius with which the local model goes on
+
+
+def confirm(search: Search, approach: Approach, far: Array, on_edge: Solve) -> Stage[Exit]:
+    """Examine x, act on what that shows, and again, until x is vouched for or nothing is gained."""
+    at, gauge = search.at, search.gauge
+    in_vain, nudged, by_model, fineness = 0, False, True, 1.0
+    while in_vain < ATTEMPTS:
+        if (abs(at.x) > far).any():
+            return Exit.UNBOUNDED
+        x, f, blur, box = at.x, at.f, gauge.blur(), at.box
+        finding = yield from examine(search, fineness)
+        vouched = finding is Finding.MINIMUM
+        kinked = finding is Finding.KINK or (finding is Finding.UNEXPLAINED and in_vain)
+        if finding is Finding.UNEXPLAINED:
+            fineness = FINER
+        if finding is Finding.PROGRESS and at.x is not x:
+            nudged = at.length < NUDGE and not nudged
+            if not nudged:
+                by_model = yield from _go_on(search, approach, by_model, f - at.f)
+        elif finding is Finding.EDGE:
+            vouched = yield from _at_an_edge(search, approach, on_edge)
+        elif kinked and not gauge.noise.random:
+            offset = NUDGE * WIDER**in_vain
+            vouched = yield from descend_on_kinks(at, gauge, offset, seen=finding is Finding.KINK)
+        if not search.catch_up() and vouched:
+            return Exit.CONVERGED
+        learnt = gauge.blur() >= 2.0 * blur or at.box is not box  # more noise, or a wall
+        if f - at.f > gauge.negligible():
+            in_vain = 0
+        elif not learnt:
+            in_vain += 1
+    return Exit.UNCONFIRMED
+
+
+def _at_an_edge(search: Search, approach: Approach, on_edge: Solve) -> Stage[bool]:
+    """Longer steps may pass a jump at far less cost than following it."""
+    at, gauge, history, _ = search
+    jump = history.ceiling < math.inf and approach.starts_again(at.n)
+    passed = jump and (yield from start_again(search, approach, at.x, at.unit, vouched=False))
+    vouched = not passed and (yield from follow_edge(at, gauge, on_edge))
+    history.ceiling = math.inf
+    return vouched
+
+
+def _go_on(search: Search, approach: Approach, by_model: bool, gain: float) -> Stage[bool]:
+    """Follow up a step that gained `gain`. Returns whether the local model is next in turn."""
+    at, gauge, history, _ = search
+    if not (by_model and at.n <= approach.small_n) or gauge.level():
+        yield from descend(at, gauge, rounds=20 + 2 * at.n, conjugate=True)
+        return True
+    f, rho = at.f, min(RHO * at.length, 1.0)
+    yield from model_locally(search, approach.fit, rho, at.length, len(history))
+    return f - at.f > gain

@@ -1,0 +1,1 @@
+"""Find out how inexact the values are, and get below random noise by averaging."""

@@ -1,0 +1,1 @@
+"""Tools of every stage: differences, the line search and the quasi-Newton algebra."""

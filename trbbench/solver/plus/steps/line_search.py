@@ -1,0 +1,85 @@
+"""A search along a line by values alone, which is cheap beside the n that a gradient costs."""
+
+import math
+from bisect import bisect
+
+from ...kernels.linalg import Array
+from ..state import Gauge, Position, Stage
+
+GROWTH = 4.0  # of the step, while the values keep falling
+SHRINKAGE = 0.1  # the most by which a trial in vain shortens the step, as its value may be wild
+MAX_TRIALS = 30  # enough to grow a step by 1e18
+MAX_REFINEMENTS = 16  # once the minimum is bracketed, since parabolas crawl at a kink
+WORTHWHILE = 0.1  # the least expected gain of a trial, as a share of the gain so far over n²
+
+
+class Line:
+    """The values seen along the projection of x + t·d on the box, sorted by t."""
+
+    def __init__(self, at: Position, gauge: Gauge, d: Array, slope: float) -> None:
+        self.at, self.gauge, self.d, self.slope = at, gauge, d, slope
+        self.ts, self.fs, self.points = [0.0], [at.f], [at.x]
+        self.best = 0
+
+    @property
+    def gain(self) -> float:
+        return self.fs[0] - self.fs[self.best]
+
+    @property
+    def blocked(self) -> bool:
+        """Whether f fails just beyond the best point."""
+        return self.fs[self.best + 1 : self.best + 2] == [math.inf]
+
+    @property
+    def beyond(self) -> float:
+        """The t of the next point after the best."""
+        return self.ts[min(self.best + 1, len(self.ts) - 1)]
+
+    def search(self, misses: int) -> Stage[None]:
+        """Minimise along the line, and move there. Gives up after `misses` trials without gain."""
+        at, gauge, t, blur = self.at, self.gauge, 1.0, self.gauge.blur()
+        for trial in range(1, MAX_TRIALS + 1):
+            point = at.point(t * self.d)
+            if (point == self.points[self.best]).all():
+                break
+            self._add(t, point, (yield point))
+            t, gain = self._next()
+            if self.best == 0 and (trial >= misses or -t * self.slope < blur):
+                break
+            if gain <= max(WORTHWHILE * self.gain / at.n**2, gauge.noise.level(self.fs[self.best])):
+                break
+            if 0 < self.best < len(self.ts) - 1 and trial >= MAX_REFINEMENTS:
+                break
+        if self.best > 0:
+            at.move(self.points[self.best], self.fs[self.best])
+
+    def _add(self, t: float, point: Array, f: float) -> None:
+        f, k = math.inf if math.isnan(f) else f, bisect(self.ts, t)
+        self.ts.insert(k, t)
+        self.fs.insert(k, f)
+        self.points.insert(k, point)
+        self.best = self.fs.index(min(self.fs))
+
+    def _next(self) -> tuple[float, float]:
+        """The next t and its expected gain, from a parabola through the best values."""
+        ts, fs, b = self.ts, self.fs, self.best
+        if b == 0 or len(ts) == 2:
+            bend = (fs[1] - fs[0] - self.slope * ts[1]) / ts[1] ** 2
+            if b == 0:
+                return max(
+                    SHRINKAGE * ts[1], -0.5 * self.slope / bend if bend > 0.0 else 0.0
+                ), math.inf
+            slope = self.slope + 2.0 * bend * ts[1]
+        else:
+            k = min(b, len(ts) - 2)
+            left = (fs[k] - fs[k - 1]) / (ts[k] - ts[k - 1])
+            right = (fs[k + 1] - fs[k]) / (ts[k + 1] - ts[k])
+            bend = (right - left) / (ts[k + 1] - ts[k - 1])
+            slope = left + bend * (2.0 * ts[b] - ts[k - 1] - ts[k])
+            if not math.isfinite(bend):  # a neighbour failed
+                return ts[b], 0.0
+        move = -0.5 * slope / bend if bend > 0.0 else math.inf
+        if b == len(ts) - 1:
+            move = min(move, (GROWTH - 1.0) * ts[b])
+        t = ts[b] + move
+        return t, 0.0 if t in ts or t == math.inf else -move * (slope + bend * move)
