@@ -5,8 +5,8 @@ import pytest
 
 from trbbench import load_suite, registry
 from trbbench.report import write_report
-from trbbench.report.drawing import Drawing
-from trbbench.report.plots import Sheet
+from trbbench.report.figures.drawing import Drawing
+from trbbench.report.figures.profile_sheet import Sheet
 from trbbench.runner.store import ProblemInfo, Run, write_study
 from trbbench.store.status import Status
 

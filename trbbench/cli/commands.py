@@ -9,8 +9,8 @@ from typing import Any
 from trbbench.cli.terminal import Terminal
 from trbbench.experiment.definition import Experiment
 from trbbench.report import Report
-from trbbench.report.request import Request, read_request
 from trbbench.report.runs_csv import export_runs
+from trbbench.report.study.request import Request, read_request
 from trbbench.runner.execute import executed
 from trbbench.store.database import lock_folder
 from trbbench.store.status import Status

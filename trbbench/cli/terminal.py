@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from trbbench.report.escape import printable
+from trbbench.report.text.escape import printable
 
 if TYPE_CHECKING:
     import pandas as pd

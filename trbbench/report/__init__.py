@@ -1,31 +1,21 @@
-"""Tables, profiles, the verdict and the HTML page, all made from a store. Runs no solver."""
+"""Tables, profiles, the verdict and the HTML page, all made from a store. Runs no solver.
+
+The stages, each of which imports only from earlier ones:
+
+    study → measures → findings → tables, figures → page
+
+`comparison` and `paper` choose the contents of the two kinds of report, and `assemble` writes them.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from trbbench.report.table import Table
+from trbbench.report.result import Report
 
 __all__ = ["Report", "write_report"]
-
-
-@dataclass(frozen=True)
-class Report:
-    html: Path
-    plots: list[Path]  # the profile plots, as PNG; a PDF and an SVG lie beside each
-    summary: pd.DataFrame  # a row per solver
-    finding: str
-    lead: Table | None = None  # the table under the headline
-    lines: Sequence[str] = ()  # the finding in parts: its headline, then each sentence
-    scope: Sequence[tuple[str, str]] = ()  # what was run, as terms and their texts
-    convergence: Sequence[Path] = ()  # the convergence plots, in the same three formats
 
 
 def write_report(
@@ -45,7 +35,7 @@ def write_report(
     """
     # Imported here so that `trbbench --help` and `escape` do not load matplotlib.
     from trbbench.report.assemble import write_request
-    from trbbench.report.request import read_request
+    from trbbench.report.study.request import read_request
 
     folders = [Path(directory)] if isinstance(directory, str | PathLike) else list(directory)
     return write_request(read_request(folders, out, solvers, problems, tau, baseline))

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from trbbench.report import Report, page
-from trbbench.report.caveats import caveats
 from trbbench.report.comparison import comparison_contents
-from trbbench.report.drawing import PAGE_ONLY
-from trbbench.report.escape import csv_text
+from trbbench.report.figures.drawing import PAGE_ONLY
+from trbbench.report.findings.caveats import caveats
 from trbbench.report.folder import Folder
-from trbbench.report.outcomes import Outcomes
-from trbbench.report.profile_figures import listed
-from trbbench.report.request import Request
+from trbbench.report.measures.outcomes import Outcomes
+from trbbench.report.page.render import render
+from trbbench.report.paper.sections import paper_contents
+from trbbench.report.result import Report
+from trbbench.report.study.request import Request
+from trbbench.report.text.escape import csv_text
+from trbbench.report.text.wording import listed
 
 PAGE = "report.html"
 
@@ -20,9 +22,7 @@ def write_request(request: Request) -> Report:
     study, directory = request.study, request.out
     folder = Folder(directory)
     outcomes = Outcomes(study, request.tolerances)
-    if study.settings.get("kind") == "tables":
-        from trbbench.report.paper.sections import paper_contents
-
+    if study.is_paper:
         contents = paper_contents(outcomes)
     else:
         contents = comparison_contents(outcomes, request.baseline)
@@ -36,12 +36,12 @@ def write_request(request: Request) -> Report:
     embedded = [directory / name for name in files if name.endswith(".png")]
     for figure in contents.convergence_files:
         files |= figure.files()
-    if not request.in_place:
-        files["runs.csv"] = csv_text(study.runs).encode()
+    exports = contents.exports | ({} if request.in_place else {"runs.csv": study.runs})
+    files |= {name: csv_text(data).encode() for name, data in exports.items()}
     warnings = caveats(outcomes)
     if leftovers := folder.edited_leftovers({*files, PAGE}):
         warnings.append(f"Left from an earlier report, and kept since edited: {listed(leftovers)}.")
-    files[PAGE] = page.render(contents, outcomes, warnings, files)
+    files[PAGE] = render(contents, outcomes, warnings, files)
     folder.publish({name: data for name, data in files.items() if not name.startswith(PAGE_ONLY)})
     return Report(
         html=directory / PAGE,

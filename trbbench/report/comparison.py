@@ -6,20 +6,24 @@ from dataclasses import replace
 
 import pandas as pd
 
-from trbbench.report import headline
-from trbbench.report.accuracy import Accuracy
-from trbbench.report.contents import Contents, Section, read_histories
-from trbbench.report.convergence_figures import convergence_figures, plotted
-from trbbench.report.escape import csv_text
-from trbbench.report.goals import CERTIFIED_TEXT
-from trbbench.report.levels import Level, levels_of, whole
-from trbbench.report.outcomes import Outcomes
-from trbbench.report.plots import Sheet
-from trbbench.report.profile_figures import ACCURACY_TEXT, accuracy_sheets, termination_sheets
-from trbbench.report.ratios import ratios_by_problem, ratios_table
-from trbbench.report.scope import scope
-from trbbench.report.standing import Standing
-from trbbench.report.summary import results_table, summary_table
+from trbbench.report.figures.convergence import convergence_figures, plotted
+from trbbench.report.figures.profile_sheet import Sheet
+from trbbench.report.figures.profiles import accuracy_sheets, termination_sheets
+from trbbench.report.findings.definitions import ACCURACY_TEXT, CERTIFIED_TEXT
+from trbbench.report.findings.evidence import evidence
+from trbbench.report.findings.headline import headline
+from trbbench.report.findings.scope import scope
+from trbbench.report.measures.costs import Accuracy
+from trbbench.report.measures.histories import read_histories
+from trbbench.report.measures.levels import Level, levels_of, whole
+from trbbench.report.measures.outcomes import Outcomes
+from trbbench.report.measures.ranking import Ranking
+from trbbench.report.measures.ratios import ratios_by_problem
+from trbbench.report.page.contents import Contents, Section
+from trbbench.report.tables.ranking import ranking_table
+from trbbench.report.tables.ratios import ratios_table
+from trbbench.report.tables.runs import results_table, run_rows
+from trbbench.report.tables.solvers import summary_table
 
 MOST_LEVELS_TOLD = 8  # in the finding; each level's section opens with its own
 
@@ -29,8 +33,8 @@ def comparison_contents(outcomes: Outcomes, baseline: str | None = None) -> Cont
     accuracy = Accuracy(outcomes)
     parts = levels or [Level("", "", everything)]
     convergence = read_histories(outcomes, [accuracy], plotted(parts))
-    standing = Standing(accuracy, everything)
-    base = _baseline(standing, baseline)
+    ranking = Ranking(accuracy, everything)
+    base = ranking.baseline(baseline)
 
     sheets = accuracy_sheets(outcomes, accuracy, everything.solvers)
     sheets += termination_sheets(outcomes, everything.solvers)
@@ -38,7 +42,7 @@ def comparison_contents(outcomes: Outcomes, baseline: str | None = None) -> Cont
     sections = [Section("profiles", "Profiles", text, sheets)] if sheets else []
     if ratios := ratios_table(accuracy, everything.problems, everything.solvers, base):
         sections.append(Section("ratios", "Against the baseline", tables=[ratios]))
-    sentences = headline.sentences(standing)
+    sentences = evidence(ranking)
     if levels:
         sentences.insert(0, "The headline and these figures pool all levels of the sweep.")
     for number, level in enumerate(levels, start=1):
@@ -47,51 +51,43 @@ def comparison_contents(outcomes: Outcomes, baseline: str | None = None) -> Cont
         if len(levels) <= MOST_LEVELS_TOLD and len(level.members.solvers) > 1:
             sentences.append(f"At {level.label}: {claim}.")
 
-    per_run = accuracy.per_run()
-    summary = summary_table(outcomes, accuracy, with_time=True, place=standing.place)
+    per_run = run_rows(accuracy)
+    summary = summary_table(outcomes, accuracy, with_time=True, place=ranking.place)
     results = results_table(outcomes, per_run)
     sections.append(Section("tables", "Tables", tables=[summary], folded=[results]))
     exports = {"hits": per_run, "ratios-by-problem": ratios_by_problem(accuracy, base)}
     exports["profiles"] = _curves(sections)
     return Contents(
         kicker="A comparison of solvers",
-        headline=headline.headline(standing),
+        headline=headline(ranking),
         sentences=sentences,
         sections=sections,
         summary=summary,
         convergence=convergence,
-        files={f"tables/{name}.csv": csv_text(data).encode() for name, data in exports.items()},
-        lead=standing.table(base),
+        exports={f"tables/{name}.csv": data for name, data in exports.items()},
+        lead=ranking_table(ranking, base),
         scope=scope(outcomes, levels),
         convergence_files=convergence_figures(outcomes, convergence, parts),
     )
-
-
-def _baseline(standing: Standing, wanted: str | None) -> int:
-    """The solver asked for, or else the first of the standing's that solved anything."""
-    if wanted is not None:
-        return standing.outcomes.solvers.index(wanted)
-    solved = standing.solved[standing.place] > 0
-    return standing.solvers[int(solved.argmax())] if standing.solvers else 0
 
 
 def _level_section(
     accuracy: Accuracy, level: Level, number: int, baseline: str | None
 ) -> tuple[Section, str]:
     outcomes, members, prefix = accuracy.outcomes, level.members, level.prefix
-    standing = Standing(accuracy, members)
-    base = _baseline(standing, baseline)
+    ranking = Ranking(accuracy, members)
+    base = ranking.baseline(baseline)
     sheets = accuracy_sheets(outcomes, accuracy, members.solvers, prefix, members.problems)
     tables = [
-        standing.table(base, prefix),
+        ranking_table(ranking, base, prefix),
         ratios_table(accuracy, members.problems, members.solvers, base, prefix),
     ]
     titled = [replace(table, title=f"{table.title}, at {level.label}") for table in tables if table]
-    claim = headline.headline(standing)
+    claim = headline(ranking)
     section = Section(
         anchor=f"level-{number}",
         title=level.label,
-        text=" ".join([f"{claim}.", *headline.sentences(standing)]),
+        text=" ".join([f"{claim}.", *evidence(ranking)]),
         sheets=[replace(sheet, caption=f"At {level.label}. {sheet.caption}") for sheet in sheets],
         tables=titled[:1],
         folded=titled[1:],

@@ -1,1 +1,4 @@
-"""The part of the report that sets a `trbbench tables` study beside the paper."""
+"""The report that sets a `trbbench tables` study beside the paper.
+
+It has the stages of any report, in the same order, and `sections` puts them together.
+"""

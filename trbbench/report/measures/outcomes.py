@@ -1,0 +1,95 @@
+"""A study as arrays indexed [problem, solver, repeat], with its histories reduced on reading."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from trbbench.inputs.patterns import without_level
+from trbbench.report.measures.contests import Contest, Trace
+from trbbench.report.measures.goals import TOLERANCES, Goal, goals_for
+from trbbench.report.study.selection import Selection
+from trbbench.report.text.escape import one_line, without_paths
+from trbbench.store.status import Status
+from trbbench.store.study import Study
+
+FAILED = [status.value for status in Status if status.failed]
+
+
+class Outcomes:
+    """How each run ended. A skipped or absent run is NaN in every numeric array."""
+
+    def __init__(self, study: Study | Selection, tolerances: Sequence[float] = ()) -> None:
+        runs = study.runs
+        self.study = Selection.of(study) if isinstance(study, Study) else study
+        self.goals, self.main_goal = goals_for(study.problems, tolerances)
+        if self.study.is_paper:
+            self.goals, self.main_goal = [*map(Goal, TOLERANCES)], 1
+        self.problems = study.problems
+        self.ids: list[str] = list(self.problems["problem"])
+        self.names = [without_paths(problem) for problem in self.ids]
+        # The levels of one problem are no independent evidence, so they share a number here.
+        pairs = zip(self.ids, self.problems["level"], strict=True)
+        plain = [without_level(problem) if level else problem for problem, level in pairs]
+        self.families = pd.Index(plain).factorize()[0]
+        self.n = self.problems["n"].to_numpy(int)
+        self.solvers: list[str] = list(dict.fromkeys(runs["solver"]))
+        self.labels = _labels(self.solvers)
+        self.repeats = int(runs["repeat"].max()) + 1 if len(runs) else 1
+        self.shape = (len(self.ids), len(self.solvers), self.repeats)
+        self._places = (
+            pd.Index(self.ids).get_indexer(runs["problem"]),
+            pd.Index(self.solvers).get_indexer(runs["solver"]),
+            runs["repeat"].to_numpy(int),
+        )
+        self.status = np.full(self.shape, "", dtype=object)
+        self.status[self._places] = [str(status) for status in runs["status"]]
+        self.ran = ~np.isin(self.status, ["", Status.SKIPPED.value])
+        self.failed = np.isin(self.status, FAILED)
+        self.nfev, self.f, self.f0 = map(self.column, ["nfev", "f", "f0"])
+        self.answered = np.zeros(self.shape, dtype=bool)
+        self.answered[self._places] = runs["judged"] == "answer"
+        self.f_at_x = self.column("f_at_x")
+
+    def column(self, name: str) -> np.ndarray:
+        values = np.full(self.shape, np.nan)
+        values[self._places] = self.study.runs[name].to_numpy(float)
+        return np.where(self.ran, values, np.nan)
+
+    def names_of(self, problems: Iterable[int]) -> list[str]:
+        return [self.names[p] for p in problems]
+
+    def termination_cost(self) -> np.ndarray:
+        """Evaluations until the solver stopped by itself, with some finite value in hand."""
+        stopped = np.isin(self.status, [Status.CONVERGED.value, Status.STALLED.value])
+        return np.where(self.ran & ~(stopped & np.isfinite(self.f)), np.inf, self.nfev)
+
+    def contests(self) -> Iterator[Contest]:
+        """Read the histories, holding those of one contest at a time."""
+        f_stars = self.problems["f_star"].to_numpy(float)
+        for p, k in np.argwhere(self.ran.any(axis=1)).tolist():
+            traces = {s: self._trace(p, s, k) for s in np.flatnonzero(self.ran[p, :, k]).tolist()}
+            starts = [f0 for f0 in self.f0[p, :, k] if np.isfinite(f0)]
+            # Where f fails at the start, the worst first value of any solver stands in for it.
+            starts = starts or [trace.value[0] for trace in traces.values() if len(trace.value)]
+            yield Contest(p, k, float(max(starts, default=np.inf)), f_stars[p], traces)
+
+    def _trace(self, p: int, s: int, k: int) -> Trace:
+        run = self.ids[p], self.solvers[s], k
+        if self.answered[p, s, k]:
+            return Trace.kept(self.study.curve(*run), self.f_at_x[p, s, k])
+        return Trace.of(self.study.history(*run))
+
+
+def _labels(solvers: list[str]) -> list[str]:
+    """Names fit to show: without the machine's paths, and still distinct."""
+    seen: Counter[str] = Counter()
+    labels = []
+    for solver in solvers:
+        label = one_line(without_paths(solver))
+        seen[label] += 1
+        labels.append(label if seen[label] == 1 else f"{label} ({seen[label]})")
+    return labels

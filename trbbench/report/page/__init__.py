@@ -1,0 +1,1 @@
+"""What a report holds, and the HTML page that shows it."""

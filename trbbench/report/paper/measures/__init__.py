@@ -1,0 +1,1 @@
+"""The numbers of the reproduction, and the rules that judge them."""

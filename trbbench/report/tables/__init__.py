@@ -1,0 +1,1 @@
+"""A table and its formats (`grid`, `table`, `markdown`, `latex`), and a comparison's tables."""
