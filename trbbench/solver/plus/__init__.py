@@ -7,5 +7,6 @@ from .method import run_plus
 from .policies import Policies
 from .state.belief import Belief
 from .state.noise import Noise
+from .state.task import Linear, Outputs, Task
 
-__all__ = ["Belief", "Noise", "Policies", "run_plus"]
+__all__ = ["Belief", "Linear", "Noise", "Outputs", "Policies", "Task", "run_plus"]

@@ -13,12 +13,18 @@ from .noise.averaging import average_out
 from .policies import Policies
 from .state import Belief, Search, Stage, relay
 from .state.position import ROUNDING
+from .state.task import Task
 
 RUNAWAY = 1e25  # in first units: a variable that gets so far shows that f is unbounded
 
 
 def run_plus(
-    policies: Policies, settings: Settings, start: Start, belief: Belief, choose_radius: bool
+    policies: Policies,
+    settings: Settings,
+    start: Start,
+    belief: Belief,
+    choose_radius: bool,
+    task: Task | None = None,
 ) -> Stage[Exit]:
     search, npt = begin(settings, start, belief), settings.npt if settings.npt_given else None
     return relay(_stages(policies, search, npt, choose_radius), search.history.evaluate)

@@ -16,6 +16,7 @@ class Exit(IntEnum):
     RUNNING = 7
     UNBOUNDED = 8
     UNCONFIRMED = 9
+    INFEASIBLE = 10
 
 
 MESSAGES = {
@@ -31,5 +32,6 @@ MESSAGES = {
     Exit.UNCONFIRMED: "The solver got no further, but x may be no minimum: near it f has kinks, "
     "jumps or failures that hide the way down. Try again from x or from another start, smooth f, "
     "state failing regions as bounds, or give noise= if the values are inexact.",
+    Exit.INFEASIBLE: "No point was found that meets the constraints.",
 }
 BELOW_NOISE = "The gain that is left is estimated to be under the noise."

@@ -1,7 +1,7 @@
 """What the method knows beyond the raw values, for the interface to report at any moment."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...kernels.linalg import Array
 from .noise import Noise
@@ -15,3 +15,7 @@ class Belief:
     x: Array | None = None
     f: float = math.nan
     settled: bool = False  # the gain that is left is estimated to be under the noise
+    allowed: Array | None = None  # the violation of each nonlinear constraint that counts as none
+    jacobian: Array | None = None  # of the residuals
+    jacobian_error: Array | None = None  # the expected EᵀE of its error E
+    minima: list[tuple[Array, float]] = field(default_factory=list)  # distinct ones, best first
