@@ -49,6 +49,8 @@ def minimize(
     warm_start: (x, f) pairs that are known already, or an earlier result.
     checkpoint: a file that gets every evaluation, and from which the same call resumes.
     workers: a number of processes, an Executor or a map-like, to evaluate points side by side.
+    batch: plan for this many evaluations at a time; give as many `workers`.
+    starts: a number of starts, an array of further ones, or "auto" to search until `maxfev`.
     callback: `callback(x)` or `callback(intermediate_result)`, after each evaluation.
     disp: print the progress. options: a dict of any of these, as in SciPy.
 

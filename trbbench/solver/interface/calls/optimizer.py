@@ -18,14 +18,22 @@ from ..methods.exchange import Exchange
 from ..methods.variants import method_for
 from ..problem.options import LIMITS, check_options, with_scipy_options
 from ..problem.reals import read_value, real_array
-from ..problem.setup import set_up
+from ..problem.setup import Setup, set_up
 from ..problem.warn import warn
 from ..remembering.archive import Archive, open_saved
 from ..remembering.ledger import Ledger
 from ..remembering.warm_start import read_warm_start
+from .minima import add_minima
 from .rounded_points import identify
 
 PathLike = str | os.PathLike[str]
+BUDGET = 500  # evaluations for each variable and start, unless `maxfev` is given
+
+
+def _default_budget(setup: Setup) -> int:
+    starts = setup.starts
+    count = 1 if isinstance(starts, str) else starts if isinstance(starts, int) else 1 + len(starts)
+    return count * max(BUDGET * setup.space.x0.size, 2 * setup.settings.npt)
 
 
 class Optimizer:
@@ -52,7 +60,7 @@ class Optimizer:
         self._ledger = Ledger(space.lower, space.upper, *read_warm_start(warm_start, self._n))
         self._archive = Archive(self._setup, self._ledger)
         self._exchange: Exchange | None = None
-        self._maxfev = limits.maxfev or max(500 * self._n, 2 * self._setup.settings.npt)
+        self._maxfev = limits.maxfev or _default_budget(self._setup)
         self._maxiter = limits.maxiter or math.inf
         self._target = max(-HUGE, -HUGE if limits.f_target is None else limits.f_target)
         self._deadline = time.monotonic() + (math.inf if limits.maxtime is None else limits.maxtime)
@@ -78,9 +86,11 @@ class Optimizer:
     def ask_batch(self) -> Array:
         """Every point that can be evaluated now, a row each, to be told in any order.
 
-        That is the whole first interpolation set at the start, and mostly one point later on.
+        With `batch=k` there are up to k. Without it, there are several at the start and mostly one
+        later on.
         """
-        return np.array(list(self._affordable(self._asking()).values()))
+        points = self._affordable(self._asking()).values()
+        return np.array(list(islice(points, self._setup.options.batch)))
 
     def tell(self, x: Any, f: Any) -> None:
         """Record the value of a point that was asked for. NaN means that the evaluation failed."""
@@ -147,8 +157,8 @@ class Optimizer:
 
     def _affordable(self, exchange: Exchange) -> dict[int, Array]:
         """Those of the waiting points that the budget covers, by place."""
-        most = min(len(exchange.waiting), self._maxfev - self._ledger.nfev)
-        return dict(islice(exchange.waiting.items(), most))
+        most = min(exchange.points_within(self._maxiter), self._maxfev - self._ledger.nfev)
+        return dict(islice(exchange.waiting.items(), int(most)))
 
     def _status(self) -> Exit:
         ledger = self._ledger
@@ -185,7 +195,7 @@ class Optimizer:
     def _result(self, status: Exit) -> OptimizeResult:
         result = self._progress()
         result.update(status=status, success=status <= Exit.TARGET, message=MESSAGES[status])
-        belief = (self._exchange or method_for(self._setup.options)).belief
+        belief = (self._exchange or method_for(self._setup)).belief
         result.noise = belief.noise.reported(result.fun)
         if status is Exit.CONVERGED and belief.x is not None:
             result.message = BELOW_NOISE
@@ -201,4 +211,6 @@ class Optimizer:
             ):
                 result.x = xs[(fs == result.fun).argmax()].copy()
         result.x_history, result.fun_history = xs, fs
+        if self._setup.options.starts is not None:
+            add_minima(result, self._setup, belief.minima)
         return result

@@ -33,7 +33,7 @@ class Exchange:
 
     def _begin(self, setup: Setup, xs: Array, fs: Array, given: int, choose_radius: bool) -> None:
         """The core is told of the first `given` known points."""
-        method = method_for(setup.options)
+        method = method_for(setup)
         self.belief = method.belief
         known = self.space.to_solver(xs[:given]), fs[:given]
         self._core = search(method, setup.settings, *known, choose_radius)
@@ -42,7 +42,8 @@ class Exchange:
             self._known.setdefault(_key(x), []).append(float(f))
         self.waiting: dict[int, Array] = {}  # by place in the batch
         self.exit: Exit | None = None
-        self.steps = 0  # values told for single points, as opposed to batches
+        self.steps = 0  # `nit`: single points told or, with `batch=k`, rounds of up to k points
+        self._round, self._in_round = setup.options.batch, 0
         self.turns: list[int] = []  # for each value told, when its point was asked for
         self._turn = 0
         self._batch: Array | None = None
@@ -73,9 +74,20 @@ class Exchange:
         return next((k for k, asked in self.waiting.items() if (asked == x).all()), None)
 
     def answer(self, place: int, f: float) -> None:
-        self.steps += self._batch is None
+        if self._round is None:
+            self.steps += self._batch is None
+        else:
+            self._in_round += 1
+            if self._in_round == self._round or len(self.waiting) == 1:
+                self.steps, self._in_round = self.steps + 1, 0
         self.turns.append(self._turn + place)
         self._fill(place, usable(f))
+
+    def points_within(self, steps: float) -> float:
+        """How many of the waiting points can be told before `steps` exceeds this number."""
+        if self._round is None:
+            return len(self.waiting)
+        return max(0, (steps - self.steps) * self._round - self._in_round)
 
     def retrace(self, ledger: Ledger) -> bool:
         """Feed the core the recorded values. False if it asks for other points than it did."""

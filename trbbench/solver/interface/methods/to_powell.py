@@ -51,6 +51,7 @@ class FaceValue:
     x: Array | None = None
     f: float = math.nan
     settled: bool = False
+    minima: tuple[tuple[Array, float], ...] = ()
 
 
 class Powell:

@@ -7,14 +7,14 @@ from ...kernels.linalg import Array
 from ...powell.exits import Exit
 from ...powell.first_set import first_start
 from ...powell.settings import Settings
-from ..problem.options import Options
+from ..problem.setup import Setup
 from .to_plus import Plus
 from .to_powell import Powell
 
 
-def method_for(options: Options) -> Plus | Powell:
+def method_for(setup: Setup) -> Plus | Powell:
     """A new method. It yields `points`, and its `belief` is what it knows beyond the raw values."""
-    return Plus(options) if options.variant == "plus" else Powell(options)
+    return Plus(setup) if setup.options.variant == "plus" else Powell(setup.options)
 
 
 def search(

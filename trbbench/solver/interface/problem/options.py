@@ -32,6 +32,8 @@ class Options:
     f_target: float | None = None
     reading: str | None = None
     noise: float | None = None
+    batch: int | None = None
+    starts: int | list[list[float]] | str | None = None
 
 
 def check_options(**given: Any) -> Options:
@@ -52,13 +54,15 @@ def check_options(**given: Any) -> Options:
         raise ValueError(f"maxtime must not be negative, but is {options['maxtime']}")
     if not 0.0 <= options.get("noise", 0.0) < math.inf:
         raise ValueError(f"noise must be finite and not negative, but is {options['noise']}")
-    for name in ("npt", "maxfev", "maxiter"):
+    for name in ("npt", "maxfev", "maxiter", "batch"):
         if name in options:
             options[name] = _count(name, options[name])
     if "tol" in options:
         options.setdefault("rho_end", options.pop("tol"))
     if "scale" in options:
         options["scale"] = _scale(options["scale"])
+    if "starts" in options:
+        options["starts"] = _starts(options["starts"])
 
     checked = Options(**options)
     if not isinstance(checked.variant, str) or checked.variant not in VARIANTS:
@@ -71,9 +75,21 @@ def check_options(**given: Any) -> Options:
             raise ValueError(f"unknown reading {checked.reading!r}{hint}")
         if checked.variant != "paper":
             raise ValueError(f"reading is an option of variant='paper', not {checked.variant!r}")
+    for name in ("batch", "starts"):
+        if options.get(name, 1) != 1:
+            require_default(checked, f"{name}=")
     if checked.rho_beg and checked.rho_end and checked.rho_end > checked.rho_beg:
         raise ValueError(f"rho_end ({checked.rho_end}) exceeds rho_beg ({checked.rho_beg})")
     return checked
+
+
+def require_default(options: Options, feature: str) -> None:
+    """The published method and its control stay as they were published."""
+    if options.variant != "plus":
+        raise ValueError(
+            f"variant={options.variant!r} does not take {feature}; leave variant at its default, "
+            "'plus', which does"
+        )
 
 
 def with_scipy_options(keywords: dict[str, Any], options: Any) -> dict[str, Any]:
@@ -109,6 +125,20 @@ def _count(name: str, value: Any) -> int:
     if not (number >= 1 and number.is_integer()):
         raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}")
     return int(value)
+
+
+def _starts(value: Any) -> int | list[list[float]] | str:
+    forms = "starts must be a number, an array with a start in each row, or 'auto'"
+    if isinstance(value, str):
+        if value != "auto":
+            raise ValueError(f"{forms}, not {value!r}")
+        return value
+    points = real_array("starts", value)
+    if points.ndim == 0:
+        return _count("starts", value)
+    if points.ndim > 2 or points.size == 0 or not np.isfinite(points).all():
+        raise ValueError(f"{forms}; the array must be finite and not empty")
+    return [[float(entry) for entry in row] for row in points.reshape(len(points), -1)]
 
 
 def _scale(value: Any) -> bool | list[float]:

@@ -1,7 +1,7 @@
 """A checked problem, with every default filled in."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ...kernels.linalg import Array
 from ...powell.settings import Settings
 from .options import RHO_END, Options
 from .space import Space
-from .start import read_start_and_bounds
+from .start import further_starts, read_start_and_bounds
 
 MAX_N, MAX_NPT = 3000, 6001  # at these limits the solver needs about 3 GB
 UNEVEN = 1e3  # widths that differ by more than this are scaled by default
@@ -23,6 +23,9 @@ class Setup:
     options: Options
     space: Space
     settings: Settings
+    starts: int | Array | Literal["auto"] = (
+        1  # an array holds those besides x0, as `settings` would
+    )
 
 
 def set_up(x0: Any, bounds: Any, options: Options) -> Setup:
@@ -56,7 +59,14 @@ def set_up(x0: Any, bounds: Any, options: Options) -> Setup:
     space, npt_given = Space(x0, lower, upper, scale), options.npt is not None
     own = own_units, options.rho_end is None and options.scale is None
     settings = Settings(space.start, space.low, space.high, rho_beg, rho_end, npt, npt_given, *own)
-    return Setup(options, space, settings)
+    return Setup(options, space, settings, _starts(options, space))
+
+
+def _starts(options: Options, space: Space) -> int | Array | Literal["auto"]:
+    if isinstance(options.starts, list):
+        points = further_starts(options.starts, space.x0, space.lower, space.upper)
+        return space.to_solver(points) if len(points) else 1
+    return "auto" if isinstance(options.starts, str) else options.starts or 1
 
 
 def _npt(options: Options, n: int, all_n: int) -> int:

@@ -31,3 +31,17 @@ def read_start_and_bounds(x0: Any, bounds: Any) -> tuple[Array, Array, Array]:
     if (start != x).any():
         warn("x0 lies outside the bounds and was clipped to them")
     return start, lower, upper
+
+
+def further_starts(starts: list[list[float]], x0: Array, lower: Array, upper: Array) -> Array:
+    """The starts besides x0, clipped to the box, each once."""
+    points = np.array(starts)
+    if points.shape == (x0.size, 1):  # one start, written as a vector
+        points = points.T
+    if points.shape[1] != x0.size:
+        raise ValueError(f"each row of starts must have {x0.size} entries, like x0")
+    inside = np.clip(points, lower, upper)
+    if (inside != points).any():
+        warn("some of starts lie outside the bounds and were clipped to them")
+    distinct = dict.fromkeys(map(tuple, [x0, *inside]))
+    return np.array(list(distinct))[1:]
