@@ -1,11 +1,14 @@
 """No finished evaluation is lost among workers, and no worker outlives its solve."""
 
 import _thread
+import os
+import pickle
 import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from multiprocessing.pool import ThreadPool
 
 import numpy as np
@@ -125,8 +128,7 @@ show("two", 2)
 
 def test_errors_in_processes_reach_the_caller_with_the_other_values():
     done = subprocess.run([sys.executable, "-c", PROCESSES], capture_output=True, text=True)
-    *lines, spawned = done.stdout.splitlines()
-    assert done.stderr == "" and lines == [
+    assert done.stderr == "" and done.stdout.splitlines() == [
         "Two 7: no licence 7 6",
         "Formats code 7  6",
         "RuntimeError the objective raised fun.<locals>.Local: odd  6",
@@ -134,8 +136,8 @@ def test_errors_in_processes_reach_the_caller_with_the_other_values():
         "Two 7: no licence 7 6",
         "Two 7: no licence 7 6",
         "[]",
+        "Two 7: no licence 7 6",
     ]
-    assert spawned.startswith("ValueError the workers cannot load fun") and "module" in spawned
 
 
 STUCK = """
@@ -172,9 +174,72 @@ def test_workers_give_the_serial_result(variant):
             np.testing.assert_array_equal(result.x_history, serial.x_history)
 
 
-def test_workers_that_cannot_pickle_the_objective():
-    with pytest.raises(ValueError, match="workers=2"):
-        minimize(lambda x: 0.0, LONGER_X0, workers=2)
+def test_a_pool_that_cannot_pickle_the_objective():
+    with ProcessPoolExecutor(2) as pool, pytest.raises(ValueError, match="can be pickled"):
+        minimize(lambda x: 0.0, LONGER_X0, workers=pool)
+
+
+MODEL = """
+from concurrent.futures import ThreadPoolExecutor
+POOL, centre = ThreadPoolExecutor(1), 0.0
+def distance(x):
+    return POOL.submit(lambda: float((x - centre) @ (x - centre))).result(timeout=20)
+"""
+NO_GUARD = """
+import os, threading, warnings, model, numpy
+from trbbench import minimize
+print("once")
+here, lock, model.centre = os.getpid(), threading.Lock(), 3.0
+def show(fun):
+    with warnings.catch_warnings(record=True) as caught:
+        result = minimize(fun, [0.0, 0.0], variant="paper", maxfev=5, workers=2)
+    print(result.fun_history[0], any("one point at a time" in str(w.message) for w in caught))
+def locked(x):
+    with lock:
+        return float(os.getpid() != here)
+show(locked)  # no thread yet, so a fork inherits the lock
+model.distance(numpy.zeros(2))
+show(lambda x: model.distance(x) + (os.getpid() != here))
+show(locked)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux" or sys.version_info >= (3, 14), reason="no fork")
+def test_an_objective_that_needs_a_running_thread_in_a_script_without_a_guard(tmp_path):
+    (tmp_path / "model.py").write_text(MODEL)
+    (tmp_path / "script.py").write_text(NO_GUARD)
+    blas = os.environ | {"OPENBLAS_NUM_THREADS": "2"}  # its threads are no reason not to fork
+    command = [sys.executable, tmp_path / "script.py"]
+    done = subprocess.run(command, capture_output=True, text=True, env=blas)
+    assert done.stdout.splitlines() == ["once", "1.0 False", "19.0 False", "0.0 True"], done.stderr
+
+
+def backwards(f, xs):
+    """As a pool of processes would: on copies, and with each result pickled."""
+    return [pickle.loads(pickle.dumps(f(x.copy()))) for x in reversed(xs)]
+
+
+def test_values_out_of_order_keep_their_points(variant):
+    def uneven(x):
+        time.sleep(0.002 * (hash(x.tobytes()) % 3))
+        return rosen(x)
+
+    serial = minimize(rosen, LONGER_X0, variant=variant, maxfev=40)
+    with ThreadPool(4) as pool:
+        for workers in (pool.imap_unordered, partial(pool.imap_unordered, chunksize=1), backwards):
+            result = minimize(uneven, LONGER_X0, variant=variant, maxfev=40, workers=workers)
+            assert result.fun_history.tolist() == [rosen(x) for x in result.x_history]
+            np.testing.assert_array_equal(result.x, serial.x)
+
+
+def test_a_map_may_treat_values_as_numbers_or_make_its_own():
+    serial = minimize(rosen, X0, variant="paper", maxfev=20)
+    for workers in (
+        lambda f, xs: np.array([f(x) + 0.0 for x in np.array(xs)]),
+        lambda f, xs: rosen(np.transpose(xs)),
+    ):
+        result = minimize(rosen, X0, variant="paper", maxfev=20, workers=workers)
+        np.testing.assert_array_equal(result.fun_history, serial.fun_history)
 
 
 def test_a_failure_in_a_batch_keeps_the_other_values(variant):

@@ -1,6 +1,5 @@
 """Evaluate a batch on several workers, and hand over each value as soon as it is there."""
 
-import math
 import numbers
 import os
 import threading
@@ -12,17 +11,25 @@ from multiprocessing.pool import Pool, ThreadPool
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...kernels.linalg import Array
+from ..problem.warn import warn
 from .objective import Call, PickledCall
 from .outcome import Outcome, Raised
-from .processes import Processes
+from .processes import CannotTravel, Processes, forks_by_default
 
 # Takes outcomes by their place in the batch. Calls never overlap, but may repeat an outcome.
 Keep = Callable[[dict[int, Outcome]], None]
 MOMENT = 0.1  # seconds between looks for Ctrl-C, and the time that values get to arrive after it
 _BROKEN = (
     "A worker ended without an answer: the objective crashed or was killed, or the worker could "
-    'not start. A script that uses processes must be a file, with `if __name__ == "__main__":`.'
+    'not start. A script with a pool of its own must be a file, with `if __name__ == "__main__":`.'
+)
+_ALONE = (
+    "workers={count} evaluates one point at a time: other threads are running, so a fork could "
+    "hang, and fun cannot be sent to a new process ({reason}). Define fun and what it uses in a "
+    "module that can be imported, or pass a pool of your own as workers."
 )
 
 
@@ -36,11 +43,8 @@ def read_workers(workers: Any, call: Call, cleanup: ExitStack) -> Workers | None
     if workers is None or (isinstance(workers, numbers.Integral) and workers == 1):
         return None
     if isinstance(workers, numbers.Integral) and (workers == -1 or int(workers) > 1):
-        outcome = PickledCall(call, workers).outcome
-        pool = Processes(_cores() if workers == -1 else int(workers))
-        cleanup.callback(pool.close)
-        return Workers(partial(_by_futures, partial(pool.submit, outcome), pool.count))
-    if getattr(workers, "__name__", "") in ("map", "imap"):  # its pool need not keep the order
+        return _own_processes(_cores() if workers == -1 else int(workers), call, cleanup)
+    if getattr(workers, "__name__", "") in ("map", "imap", "imap_unordered"):  # ask its pool
         submit = _submitter(getattr(workers, "__self__", None), call)
         if submit is not None:
             return Workers(partial(_by_futures, submit, None))
@@ -51,6 +55,22 @@ def read_workers(workers: Any, call: Call, cleanup: ExitStack) -> Workers | None
     raise ValueError(
         f"workers must be a positive integer, -1, an Executor or a map-like, not {workers!r}"
     )
+
+
+def _own_processes(count: int, call: Call, cleanup: ExitStack) -> Workers | None:
+    try:
+        with ExitStack() as attempt:
+            pool = Processes(count, call.outcome)
+            attempt.callback(pool.close)
+            pool.check()
+            cleanup.push(attempt.pop_all())
+    except CannotTravel as reason:
+        if forks_by_default():
+            warn(_ALONE.format(count=count, reason=reason))
+            return None
+        pool = Processes(count, PickledCall(call, count).outcome, by_name=True)
+        cleanup.callback(pool.close)
+    return Workers(partial(_by_futures, pool.submit, pool.count))
 
 
 def _cores() -> int:
@@ -79,7 +99,7 @@ def _apply(pool: Pool, outcome: Callable[[Array], Outcome], x: Array) -> Future[
 
 def _is_finite(outcome: Outcome) -> bool:
     """Ctrl-C also ends the programs that an objective runs, so a failure near it says nothing."""
-    return isinstance(outcome, float) and math.isfinite(outcome)
+    return not isinstance(outcome, Raised) and bool(np.isfinite(outcome).all())
 
 
 def _explain(error: BaseException) -> None:
@@ -126,6 +146,20 @@ def _by_futures(
         raise
 
 
+class _Labelled:
+    """An outcome with its point's bytes, or its place in the batch, so any map may reorder it."""
+
+    def __init__(self, outcome: Outcome, label: bytes | int) -> None:
+        self.outcome, self.label = outcome, label
+
+
+class _LabelledFloat(_Labelled, float):
+    """Still a number, for a map that logs or converts what it passes on."""
+
+    def __new__(cls, outcome: float, label: bytes | int = b"") -> "_LabelledFloat":
+        return float.__new__(cls, outcome)
+
+
 class _Reporter:
     """The function for a map-like. In this process it does not wait for the map to deliver."""
 
@@ -136,14 +170,16 @@ class _Reporter:
     def __reduce__(self) -> tuple[Any, ...]:
         return _Reporter, (self.call, [], None)
 
-    def __call__(self, x: Array) -> Outcome:
+    def __call__(self, x: Array) -> _Labelled:
+        place = self._places.get(id(x)) if os.getpid() == self._pid else None
+        label = np.asarray(x, float).tobytes() if place is None else place
         try:
             f = self.call.value(x)
         except Exception as error:
-            return Raised(error)
-        if _is_finite(f) and id(x) in self._places and os.getpid() == self._pid:
-            self.report(self._places[id(x)], f)
-        return f
+            return _Labelled(Raised(error), label)
+        if place is not None and _is_finite(f):
+            self.report(place, f)
+        return _LabelledFloat(f, label) if isinstance(f, float) else _Labelled(f, label)
 
     def report(self, place: int, outcome: Outcome) -> None:
         with self.lock:
@@ -154,11 +190,21 @@ class _Reporter:
 def _by_map(map_like: Callable[..., Any], call: Call, points: list[Array], keep: Keep) -> None:
     copies, count = [x.copy() for x in points], 0
     reporter = _Reporter(call, copies, keep)
+    unanswered: dict[bytes, list[int]] = {}  # a batch may hold a point several times
+    for place, x in enumerate(points):
+        unanswered.setdefault(x.tobytes(), []).append(place)
     try:
         for count, outcome in enumerate(map_like(reporter, copies[:]), 1):
-            if count <= len(points):
-                failed = isinstance(outcome, Exception)
-                reporter.report(count - 1, Raised(outcome) if failed else outcome)
+            place = count - 1  # all that is known of a value that the map has made itself
+            if isinstance(outcome, _Labelled):
+                label, outcome = outcome.label, outcome.outcome
+                place = (
+                    label if isinstance(label, int) else (unanswered.get(label) or [place]).pop(0)
+                )
+            if place < len(points):
+                reporter.report(
+                    place, Raised(outcome) if isinstance(outcome, Exception) else outcome
+                )
     finally:
         with reporter.lock:
             reporter.keep = None
