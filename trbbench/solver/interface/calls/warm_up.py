@@ -1,5 +1,8 @@
 """Compile every kernel ahead of its first use."""
 
+import numpy as np
+
+from ...kernels.dense_qp import solve_qp
 from ...kernels.linalg import Array
 from ..problem.options import VARIANTS
 from .minimize import minimize
@@ -14,3 +17,5 @@ def compile_kernels() -> None:
     for variant in VARIANTS:
         for bounds in (None, [(-2.0, 2.0)] * 2):
             minimize(_valley, [-1.0, 1.0], bounds=bounds, variant=variant, maxfev=100)
+    one = np.ones(1)
+    solve_qp(np.eye(1), one, np.eye(1), -one, one, -one, one)
