@@ -3,7 +3,7 @@
 The `python` and `sh` blocks of a page run in order in one scratch folder. The `python` blocks
 share their names, like the cells of a notebook, and each `sh` block has a shell of its own. A block
 whose first line is `# name.ext` is written to that file instead. A block directly after
-`<!-- not run: reason -->` is skipped.
+`<!-- not run: reason -->` is skipped, as is one after `<!-- needs: module -->` if that is absent.
 """
 
 import os
@@ -11,6 +11,7 @@ import re
 import shlex
 import subprocess
 import sys
+from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -40,11 +41,16 @@ def tokens(page):
     return MarkdownIt().enable("table").parse(page.read_text(encoding="utf-8"))
 
 
+def is_skipped(comment):
+    needed = re.match(r"\s*<!-- needs: (\w+) -->", comment)
+    return not find_spec(needed[1]) if needed else re.match(r"\s*<!-- not run: \S", comment)
+
+
 def steps(page):
     """(kind, name, text) for each block that is written or run."""
     parsed = tokens(page)
     for before, block in zip([None, *parsed], parsed, strict=False):
-        if block.type != "fence" or (before and re.match(r"\s*<!-- not run: \S", before.content)):
+        if block.type != "fence" or (before and is_skipped(before.content)):
             continue
         if named := re.match(r"# ([\w./-]+\.\w+)\n", block.content):
             yield "file", named[1], block.content
@@ -114,7 +120,8 @@ def test_a_wrong_page_is_noticed(tmp_path):
         "```toml\n# in/a.toml\nn = 1\n```\n"
         "```python\nword = 'sha' + 'red'\n```\n"
         "<!-- not run: slow -->\n```sh\nexit 1\n```\n"
-        "```python\nprint(word, flush=True)\n```\n"
+        "<!-- needs: no_such_module -->\n```sh\nexit 1\n```\n"
+        "<!-- needs: json -->\n```python\nprint(word, flush=True)\n```\n"
         "```sh\ncat in/a.toml\nfalse\necho unreached\n```\n"
     )
     done = run(page, tmp_path)
