@@ -52,7 +52,12 @@ def test_the_solver_alone_is_the_same_files_and_lives_beside_the_harness(tmp_pat
     for source in (ALONE, *(tmp_path / "unpacked").iterdir()):
         with zipfile.ZipFile(path := build("wheel", source, tmp_path / source.name)) as wheel:
             files = {name: wheel.read(name) for name in wheel.namelist() if name.endswith(".py")}
-            assert any(name.endswith("LICENSE") for name in wheel.namelist())
+            info = f"trb_powell-{trbbench.__version__}.dist-info"
+            assert [name for name in wheel.namelist() if "LICENSE" in name] == [
+                f"{info}/licenses/LICENSE"
+            ]
+            assert wheel.read(f"{info}/licenses/LICENSE") == (ROOT / "LICENSE").read_bytes()
+            assert b"\nLicense-File: LICENSE\n" in wheel.read(f"{info}/METADATA")
         assert files == {f"trb_powell/{name}": text for name, text in expected.items()}
     shutil.unpack_archive(path, tmp_path / "site", "zip")
     code = BESIDE if sys.platform == "linux" else BESIDE.replace(" os.sched_getaffinity,", "")

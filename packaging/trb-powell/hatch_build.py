@@ -22,7 +22,3 @@ class SolverFiles(BuildHookInterface):
         for path in sorted(source.rglob("*.py")):
             files[str(path)] = f"trb_powell/{path.relative_to(source).as_posix()}"
         files[str(marker)] = "trb_powell/py.typed"
-        if self.target_name == "wheel":
-            build_data["extra_metadata"][str(root / "LICENSE")] = "LICENSE"
-        else:
-            files[str(root / "LICENSE")] = "LICENSE"
