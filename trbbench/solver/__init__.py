@@ -1,5 +1,6 @@
 """TRB-Powell. This package imports nothing else from trbbench."""
 
+from .interface.calls.least_squares import least_squares
 from .interface.calls.minimize import minimize
 from .interface.calls.optimizer import Optimizer
 from .interface.calls.warm_up import compile_kernels
@@ -16,6 +17,7 @@ __all__ = [
     "check_options",
     "compile_kernels",
     "is_compiled",
+    "least_squares",
     "minimize",
 ]
 

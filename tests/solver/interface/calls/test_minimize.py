@@ -143,8 +143,8 @@ def test_derivatives_are_ignored_with_a_warning():
         ({"checkpoint": 3}, "checkpoint"),
         ({"warm_start": [([0], 1)]}, "warm_start"),
         ({"warm_start": [([0, 0], None)]}, "warm_start"),
-        ({"constraints": LinearConstraint([1, 1], 0, 1)}, "constraints"),
-        ({"constraints": {"type": "eq", "fun": sum}}, "constraints"),
+        ({"constraints": LinearConstraint([1, 1, 1], 0, 1)}, "constraints"),
+        ({"constraints": {"type": "equal", "fun": sum}}, "constraints"),
     ],
 )
 def test_bad_input_is_named_before_any_evaluation(given, named, spy):

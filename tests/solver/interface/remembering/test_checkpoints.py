@@ -101,7 +101,7 @@ def test_a_torn_append_is_dropped_and_a_budget_can_grow(spy, path, variant):
 def test_each_evaluation_is_written_once(path, monkeypatch):
     records, written = checkpoint._records, []
     monkeypatch.setattr(
-        checkpoint, "_records", lambda *a: written.append(records(*a)) or written[-1]
+        checkpoint, "_records", lambda *a: (written.append(r) or r for r in records(*a))
     )
     minimize(rosen, X0, checkpoint=path, maxfev=30)
     optimizer = Optimizer.load(path, maxfev=30)

@@ -1,1 +1,1 @@
-"""What users call: `minimize`, and the `Optimizer` that it drives."""
+"""What users call: `minimize` and `least_squares`, and the `Optimizer` that they drive."""

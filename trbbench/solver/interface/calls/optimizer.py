@@ -4,6 +4,7 @@ import copy
 import math
 import os
 import time
+import warnings
 from itertools import islice
 from typing import Any
 
@@ -12,22 +13,24 @@ from scipy.optimize import OptimizeResult
 
 from ...kernels.compiler import require_jit
 from ...kernels.linalg import Array
-from ...powell.exits import BELOW_NOISE, MESSAGES, Exit
+from ...powell.exits import MESSAGES, Exit
 from ...powell.failures import HUGE
 from ..methods.exchange import Exchange
-from ..methods.variants import method_for
-from ..problem.options import LIMITS, check_options, with_scipy_options
-from ..problem.reals import read_value, real_array
+from ..problem.losses import read_loss
+from ..problem.options import LIMITS, with_scipy_options
+from ..problem.outputs import Parts, call_constraints, read_first
+from ..problem.reals import real_array
 from ..problem.setup import Setup, set_up
 from ..problem.warn import warn
 from ..remembering.archive import Archive, open_saved
-from ..remembering.ledger import Ledger
-from ..remembering.warm_start import read_warm_start
-from .minima import add_minima
-from .rounded_points import identify
+from ..remembering.warm_start import warm_ledger
+from .answer import choose
+from .results import full_result, progress
+from .rounded_points import locate
 
 PathLike = str | os.PathLike[str]
 BUDGET = 500  # evaluations for each variable and start, unless `maxfev` is given
+LUCK = 4.0  # in levels of random noise: a value less far under `f_target` may be a lucky draw
 
 
 def _default_budget(setup: Setup) -> int:
@@ -37,7 +40,7 @@ def _default_budget(setup: Setup) -> int:
 
 
 class Optimizer:
-    """Hands out points and takes their values. The options are those of `minimize`.
+    """Hands out points and takes their values, for a loop that you run yourself.
 
     >>> opt = Optimizer([0.0, 0.0])
     >>> while not opt.done:
@@ -45,6 +48,10 @@ class Optimizer:
     ...     opt.tell(x, (x[0] - 1) ** 2 + x[1] ** 2)
     >>> opt.result().success
     True
+
+    The arguments are those of `minimize`, without `checkpoint` (use `save` and `load`), `workers`,
+    `callback` and `disp`. With `residuals=True` it is a fit: you tell vectors of residuals, `loss`
+    and `f_scale` apply, and the result is that of `least_squares`.
     """
 
     def __init__(
@@ -54,10 +61,11 @@ class Optimizer:
         if (more := options.pop("options", None)) is not None:
             options = with_scipy_options(options | {"warm_start": warm_start}, more)
             warm_start = options.pop("warm_start")
-        self._setup = set_up(x0, bounds, check_options(**options))
-        space, limits = self._setup.space, self._setup.options
-        self._n = space.x0.size
-        self._ledger = Ledger(space.lower, space.upper, *read_warm_start(warm_start, self._n))
+        fit = options.pop("residuals", False)
+        loss = read_loss(options.pop("loss", None), options.pop("f_scale", None)) if fit else None
+        self._setup = set_up(x0, bounds, options.pop("constraints", None), loss, options)
+        limits, self._n = self._setup.options, self._setup.space.x0.size
+        self._ledger = warm_ledger(warm_start, self._setup)
         self._archive = Archive(self._setup, self._ledger)
         self._exchange: Exchange | None = None
         self._maxfev = limits.maxfev or _default_budget(self._setup)
@@ -77,33 +85,46 @@ class Optimizer:
 
     @property
     def done(self) -> bool:
+        """Whether the run has ended, by convergence or by one of its limits."""
         return self._status() is not Exit.RUNNING
 
-    def ask(self) -> Array:
-        """The next point to evaluate. It stays the same until its value is told."""
-        return next(iter(self._asking().waiting.values())).copy()
+    def ask(self) -> Any:
+        """The next point to evaluate, in the form of x0. It stays the same until it is told."""
+        return self._setup.names.shown(next(iter(self._asking().waiting.values())))
 
-    def ask_batch(self) -> Array:
-        """Every point that can be evaluated now, a row each, to be told in any order.
+    def ask_batch(self) -> Any:
+        """The points that can be evaluated now, to be told in any order: rows, or a list of dicts.
 
         With `batch=k` there are up to k. Without it, there are several at the start and mostly one
         later on.
         """
-        points = self._affordable(self._asking()).values()
-        return np.array(list(islice(points, self._setup.options.batch)))
+        waiting, names = self._affordable(self._asking()).values(), self._setup.names
+        points = [names.shown(x) for x in islice(waiting, self._setup.options.batch)]
+        return points if names.as_dict else np.array(points)
 
-    def tell(self, x: Any, f: Any) -> None:
-        """Record the value of a point that was asked for. NaN means that the evaluation failed."""
-        value, point = read_value(f, "f"), real_array("x", x)
+    def tell(self, x: Any, f: Any, constraints: Any = None) -> None:
+        """Record the value, or the residuals, of a point that was asked for. NaN is a failure.
+
+        `constraints` holds a value or a vector for each nonlinear constraint, in their order.
+        Without it, their functions are called here. A call that is refused changes nothing.
+        """
+        layout, point = self._ledger.layout, real_array("x", self._setup.names.ordered("x", x))
+        if constraints is not None and not self._setup.nonlinear:
+            raise ValueError("constraints were told, but the run has no nonlinear ones")
+        first = read_first(f, self._setup.loss is not None, "f")
         exchange = self._current()
-        place = exchange.place_of(point) if point.shape == (self._n,) else None
-        if place is None:
-            asked = identify(point, list(exchange.waiting.values()), self._ledger.xs)
-            place = exchange.place_of(asked)
-            assert place is not None
+        place, evaluated = locate(point, exchange, self._ledger.xs)
         if self._ledger.nfev >= self._maxfev:
             raise RuntimeError(f"the run has finished: {MESSAGES[Exit.BUDGET]}")
-        self._record(exchange, place, value)
+        if layout is None:
+            value, row = float(first), None
+        elif constraints is None:
+            value, row = layout.row(Parts(first, call_constraints(layout.constraints, evaluated)))
+        else:
+            value, row = layout.row(layout.read(first, constraints, "f"))
+        if evaluated is not exchange.waiting[place]:
+            exchange.use_single_precision(len(self._ledger.fs))
+        self._record(exchange, place, evaluated, value, row)
 
     def result(self) -> OptimizeResult:
         """The best pair so far, the status, and every evaluation of this run."""
@@ -119,12 +140,18 @@ class Optimizer:
 
     @classmethod
     def load(cls, path: PathLike, **limits: Any) -> "Optimizer":
-        """Continue from a checkpoint. `maxfev`, `maxiter`, `maxtime` and `f_target` may change."""
-        for name in limits.keys() - LIMITS:
+        """Continue from a checkpoint. `maxfev`, `maxiter`, `maxtime` and `f_target` may change.
+
+        A file holds no functions. Give `loss` again if it was one, and `constraints` unless you
+        will tell their values.
+        """
+        for name in limits.keys() - {*LIMITS, "loss", "constraints"}:
             raise TypeError(f"load cannot change {name!r}, only {', '.join(LIMITS)}")
         arguments, contents = open_saved(path)
-        optimizer = cls(**{**arguments, **limits})
-        optimizer._archive.resume(path, contents)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".* was projected")  # as the first run has said
+            optimizer = cls(**{**arguments, **limits})
+        optimizer._archive.load(path, contents)
         return optimizer
 
     def _current(self) -> Exchange:
@@ -132,7 +159,7 @@ class Optimizer:
         exchange, self._exchange = self._exchange, None
         if exchange is None:
             exchange = Exchange(self._setup, self._ledger)
-            if not exchange.retrace(self._ledger):
+            if not exchange.retrace():
                 warn(
                     "the run cannot be retraced on this machine or release; it goes on as a "
                     "warm start from all its evaluations"
@@ -143,10 +170,11 @@ class Optimizer:
         self._exchange = exchange
         return exchange
 
-    def _record(self, exchange: Exchange, place: int, f: float) -> None:
+    def _record(
+        self, exchange: Exchange, place: int, x: Array, f: float, row: Array | None = None
+    ) -> None:
         self._exchange = None
-        self._ledger.add(exchange.waiting[place], f)
-        exchange.answer(place, f)
+        exchange.answer(place, self._ledger.add(x, f, row))
         self._exchange = exchange
 
     def _asking(self) -> Exchange:
@@ -161,56 +189,33 @@ class Optimizer:
         return dict(islice(exchange.waiting.items(), int(most)))
 
     def _status(self) -> Exit:
-        ledger = self._ledger
-        f = ledger.fs[ledger.best] if ledger.best >= 0 else math.nan
-        exchange = self._current()
-        if -math.inf < f <= self._target:
-            if self._target == -HUGE:
-                return Exit.UNBOUNDED
-            belief = exchange.belief  # under random noise, one lucky draw does not count
-            if (
-                not belief.noise.random
-                or f + 4.0 * belief.noise.level(f) <= self._target
-                or belief.f <= self._target
-            ):
-                return Exit.TARGET
+        ledger, exchange = self._ledger, self._current()
+        if ledger.least <= self._target and (reached := self._target_reached(exchange)):
+            return reached
         if exchange.exit is not None:
-            return exchange.exit if abs(f) < HUGE else Exit.NO_FINITE_VALUE
-        if ledger.nfev >= self._maxfev or exchange.steps >= self._maxiter:
+            return exchange.exit if ledger.least < HUGE else Exit.NO_FINITE_VALUE
+        if len(ledger.fs) - ledger.given >= self._maxfev or exchange.steps >= self._maxiter:
             if exchange.belief.settled:
                 return Exit.CONVERGED
-            return Exit.BUDGET if abs(f) < HUGE else Exit.NO_FINITE_VALUE
+            return Exit.BUDGET if ledger.least < HUGE else Exit.NO_FINITE_VALUE
         if ledger.best >= 0 and time.monotonic() >= self._deadline:
             return Exit.TIME
         return Exit.RUNNING
 
-    def _progress(self) -> OptimizeResult:
-        ledger, k = self._ledger, self._ledger.best
-        x, f = (ledger.xs[k], ledger.fs[k]) if k >= 0 else (self._setup.space.x0, math.nan)
-        steps = self._exchange.steps if self._exchange else 0
-        if self._exchange and (belief := self._exchange.belief).x is not None:
-            x, f = self._setup.space.to_user(belief.x), belief.f
-        return OptimizeResult(x=x.copy(), fun=f, nfev=ledger.nfev, nit=steps)
+    def _target_reached(self, exchange: Exchange) -> Exit | None:
+        ledger, belief = self._ledger, exchange.belief
+        if ledger.least == math.inf or not choose(self._setup.space, ledger, belief).feasible:
+            return None
+        f = ledger.fs[ledger.winner(belief.allowed)]
+        if f > self._target:
+            return None
+        if self._target == -HUGE:
+            return Exit.UNBOUNDED
+        lucky = belief.noise.random and f + LUCK * belief.noise.level(f) > self._target
+        return Exit.TARGET if not lucky or belief.f <= self._target else None
 
-    def _result(self, status: Exit) -> OptimizeResult:
-        result = self._progress()
-        result.update(status=status, success=status <= Exit.TARGET, message=MESSAGES[status])
-        belief = (self._exchange or method_for(self._setup)).belief
-        result.noise = belief.noise.reported(result.fun)
-        if status is Exit.CONVERGED and belief.x is not None:
-            result.message = BELOW_NOISE
-        xs, fs = self._ledger.arrays(self._n, self._ledger.given)
-        if self._exchange is not None:  # so that the order of telling leaves no trace
-            order = np.argsort(self._exchange.turns, kind="stable")
-            untouched = len(fs) - order.size
-            xs[untouched:], fs[untouched:] = xs[untouched + order], fs[untouched + order]
-            if (
-                self._ledger.best >= self._ledger.given
-                and math.isfinite(result.fun)
-                and belief.x is None
-            ):
-                result.x = xs[(fs == result.fun).argmax()].copy()
-        result.x_history, result.fun_history = xs, fs
-        if self._setup.options.starts is not None:
-            add_minima(result, self._setup, belief.minima)
-        return result
+    def _progress(self) -> OptimizeResult:
+        return progress(self._setup, self._ledger, self._exchange)
+
+    def _result(self, status: Exit, final: bool = False) -> OptimizeResult:
+        return full_result(self._setup, self._ledger, self._exchange, status, final)

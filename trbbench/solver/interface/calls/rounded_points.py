@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...kernels.linalg import Array
+from ..methods.exchange import Exchange
 
 LAST_BITS = 2e-15  # points this close, relative to each entry, have the same value
 COARSEST = 1e-3  # the largest error, relative to the size of its variable
@@ -17,6 +18,22 @@ _UNCLEAR = (
     "x has too few digits left to tell which of the asked points it is, or was told before: "
     "pass points with all 17 digits (repr, or the format %.17g), and tell each once"
 )
+
+
+def locate(x: Array, exchange: Exchange, told: list[Array]) -> tuple[int, Array]:
+    """The place of the waiting point that x stands for, and the point that was evaluated.
+
+    That is the waiting point itself, unless x is its copy in single precision.
+    """
+    place = None
+    if x.shape == exchange.space.x0.shape and (place := exchange.place_of(x)) is None:
+        place = exchange.place_of_single(x)
+        if place is not None and (abs(exchange.waiting[place] - x) > LAST_BITS * abs(x)).any():
+            return place, x
+    if place is None:
+        place = exchange.place_of(identify(x, list(exchange.waiting.values()), told))
+        assert place is not None
+    return place, exchange.waiting[place]
 
 
 def identify(x: Array, waiting: list[Array], told: list[Array]) -> Array:

@@ -1,15 +1,21 @@
-"""The loop of `minimize`: ask and tell, without the copies and checks that a stranger's needs."""
+"""The loop of a solve: ask and tell, without the copies and checks that a stranger's needs."""
 
+import inspect
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
 from scipy.optimize import OptimizeResult
 
+from ...kernels.linalg import Array
 from ...powell.exits import Exit
 from ..evaluating.objective import Call
 from ..evaluating.outcome import Outcome, Raised
-from ..evaluating.workers import Workers
+from ..evaluating.workers import Workers, read_workers
+from ..problem.options import with_scipy_options
+from ..problem.outputs import Parts
 from ..problem.reals import read_value
 from ..remembering.checkpoint import SYNC_SECONDS
 from .display import Display
@@ -18,10 +24,44 @@ from .optimizer import Optimizer, PathLike
 Notify = Callable[[OptimizeResult], Any]
 
 
+def _read_callback(callback: Any) -> Notify | None:
+    if callback is None:
+        return None
+    if not callable(callback):
+        raise TypeError(f"callback must be callable, not {callback!r}")
+    try:
+        wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
+    except (TypeError, ValueError):  # a built-in without a signature
+        wants_result = False
+    if wants_result:
+        return lambda progress: callback(intermediate_result=progress)
+    return lambda progress: callback(progress.x)
+
+
 class Run(Optimizer):
     _display: Display | None = None
 
-    def drive(
+    @classmethod
+    def solve(cls, call: Call, x0: Any, options: dict[str, Any]) -> OptimizeResult:
+        """`options` are the caller's keywords, with SciPy's dict of them as `options`."""
+        if (more := options.pop("options", None)) is not None:
+            options = with_scipy_options(options, more)
+        if not callable(call.fun):
+            raise TypeError(f"fun must be callable, not {call.fun!r}")
+        if "residuals" in options:
+            raise TypeError("unknown option 'residuals'; least_squares is the call for a fit")
+        notify = _read_callback(options.pop("callback", None))
+        path, workers, disp = (options.pop(k, None) for k in ("checkpoint", "workers", "disp"))
+        run = cls(x0, residuals=call.fit, **options)
+        setup = run._setup
+        for each in setup.nonlinear:
+            if each.fun is None:
+                raise TypeError(f"fun of {each.label()} must be callable, not None")
+        call = replace(call, fun=setup.names.on_vectors(call.fun), constraints=setup.nonlinear)
+        with ExitStack() as cleanup:
+            return run._drive(call, read_workers(workers, call, cleanup), notify, path, disp)
+
+    def _drive(
         self,
         call: Call,
         workers: Workers | None,
@@ -32,14 +72,15 @@ class Run(Optimizer):
         if path is not None:
             self._archive.attach(path)
         if disp:
-            self._display = Display(self._ledger)
+            self._display = Display(self._setup, self._ledger)
         try:
             try:
-                result = self._result(self._loop(call, workers, notify, bool(path or disp)))
+                status = self._loop(call, workers, notify, bool(path or disp))
             finally:
                 self._archive.keep(sync=True)
+            result = self._result(status, final=True)
         except BaseException as error:
-            vars(error)["partial_result"] = self._result(Exit.RUNNING)
+            vars(error)["partial_result"] = self._result(Exit.RUNNING, final=True)
             raise
         if self._display is not None:
             self._display.finish(result)
@@ -57,7 +98,11 @@ class Run(Optimizer):
                 self._evaluate_batch(workers)
             else:
                 place = next(iter(waiting))
-                record(exchange, place, value(waiting[place]))
+                f = value(x := waiting[place])
+                if type(f) is float:
+                    record(exchange, place, x, f)
+                else:
+                    record(exchange, place, x, *self._entry(f))
                 if watched:
                     self._publish(sync=False)
             if notify is not None:
@@ -67,10 +112,17 @@ class Run(Optimizer):
                     return Exit.CALLBACK
         return status
 
+    def _entry(self, value: Any) -> tuple[float, Array | None]:
+        """f and the row. A map-like may have made the value itself, in any form."""
+        layout, source = self._ledger.layout, "a value from workers"
+        if layout is None:
+            return read_value(value, source), None
+        return layout.row(value if isinstance(value, Parts) else layout.read(value, None, source))
+
     def _publish(self, sync: bool) -> None:
         self._archive.keep(sync)
         if self._display is not None and self._ledger.nfev:
-            self._display.update()
+            self._display.update(self._exchange)
 
     def _evaluate_batch(self, workers: Workers) -> None:
         exchange, started = self._current(), time.monotonic()
@@ -87,13 +139,18 @@ class Run(Optimizer):
                 if isinstance(outcome, Raised):
                     errors.append(outcome.error)
                     continue
-                f, x = read_value(outcome, "a value from workers"), unanswered.pop(k)
+                x = unanswered.pop(k)
+                try:
+                    f, row = self._entry(outcome)
+                except ValueError as error:  # the other values of the batch are still kept
+                    errors.append(error)
+                    continue
                 # Of equal points the first is answered, as it will be in a replay.
                 place = exchange.place_of(x)
                 if place is None or self._exchange is None:  # an interrupt broke the exchange
-                    self._ledger.add(x, f)
+                    self._ledger.add(x, f, row)
                 else:
-                    self._record(exchange, place, f)
+                    self._record(exchange, place, x, f, row)
             if fresh:  # slow evaluations that end together are each worth a flush
                 self._publish(sync=time.monotonic() - started >= SYNC_SECONDS)
 

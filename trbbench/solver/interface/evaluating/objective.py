@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...kernels.linalg import Array
-from ..problem.reals import read_value
+from ..problem.constraints import Constraint
+from ..problem.outputs import Parts, call_constraints, read_first
 from .outcome import Outcome, Raised
 
 ADVICE = "define fun at the top of a module that can be imported, or pass a thread pool as workers"
@@ -19,14 +20,19 @@ class Call:
     fun: Callable[..., Any]
     args: tuple[Any, ...]
     with_gradient: bool = False  # SciPy's jac=True
+    fit: bool = False  # whether it returns residuals
+    constraints: tuple[Constraint, ...] = ()  # the nonlinear ones, which are called after it
 
-    def value(self, x: Array) -> float:
+    def value(self, x: Array) -> float | Parts:
         f = self.fun(x.copy(), *self.args)
-        if isinstance(f, float):
+        if isinstance(f, float) and not (self.fit or self.constraints):
             return float(f)
         if self.with_gradient and isinstance(f, tuple | list) and len(f) == 2:
             f = f[0]
-        return read_value(f, "the value of the objective fun")
+        first = read_first(f, self.fit, "the value of the objective fun")
+        if isinstance(first, float) and not self.constraints:
+            return first
+        return Parts(first, call_constraints(self.constraints, x))
 
     def outcome(self, x: Array) -> Outcome:
         try:

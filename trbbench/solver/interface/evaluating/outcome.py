@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from ..problem.outputs import Parts
+
 
 @dataclass(frozen=True, slots=True)
 class Raised:
@@ -21,7 +23,7 @@ class Raised:
         return _rebuild, (*parts, attributes, type(error).__qualname__, str(error), trace)
 
 
-Outcome = float | Raised
+Outcome = float | Parts | Raised
 
 
 def _packed(value: Any) -> bytes:

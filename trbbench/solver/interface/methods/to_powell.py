@@ -51,13 +51,21 @@ class FaceValue:
     x: Array | None = None
     f: float = math.nan
     settled: bool = False
+    allowed: Array | None = None
+    jacobian: Array | None = None
+    jacobian_error: Array | None = None
     minima: tuple[tuple[Array, float], ...] = ()
 
 
 class Powell:
+    takes_rows = False  # of a fit it gets only the cost
+
     def __init__(self, options: Options) -> None:
         self.belief = FaceValue(StatedNoise(options.noise or 0.0))
         self._core = READINGS[options.reading] if options.reading else CORES[options.variant]
+
+    def learn_sizes(self, layout: object) -> None:
+        """It has no use for them."""
 
     def points(
         self, settings: Settings, start: Start, choose_radius: bool

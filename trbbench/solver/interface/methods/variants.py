@@ -1,6 +1,6 @@
 """Which method each `variant` selects, and how any of them is started."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import Any
 
 from ...kernels.linalg import Array
@@ -12,9 +12,9 @@ from .to_plus import Plus
 from .to_powell import Powell
 
 
-def method_for(setup: Setup) -> Plus | Powell:
+def method_for(setup: Setup, known_rows: Sequence[Array] = ()) -> Plus | Powell:
     """A new method. It yields `points`, and its `belief` is what it knows beyond the raw values."""
-    return Plus(setup) if setup.options.variant == "plus" else Powell(setup.options)
+    return Plus(setup, known_rows) if setup.options.variant == "plus" else Powell(setup.options)
 
 
 def search(

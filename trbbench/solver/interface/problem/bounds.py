@@ -1,10 +1,11 @@
 """Read bounds as SciPy's `minimize` does, and notice when they were meant another way."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...kernels.linalg import Array
+from .names import Names
 from .reals import real_array
 
 PAIRS = (
@@ -13,19 +14,31 @@ PAIRS = (
 )
 
 
-def read_bounds(bounds: Any, n: int) -> tuple[Array, Array]:
+class Sides(NamedTuple):
+    """Bounds as `least_squares` takes them. Unlike SciPy's `Bounds`, this keeps labels."""
+
+    lb: Any
+    ub: Any
+
+
+def read_bounds(bounds: Any, n: int, names: Names) -> tuple[Array, Array]:
     """The lower and the upper bounds. A single pair holds for every variable."""
     if bounds is None:
         return np.full(n, -np.inf), np.full(n, np.inf)
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        sides: list[Any] = [np.atleast_1d(bounds.lb), np.atleast_1d(bounds.ub)]
+        sides = [names.ordered("bounds", side, None) for side in (bounds.lb, bounds.ub)]
+        sides = [side if isinstance(side, list) else np.atleast_1d(side) for side in sides]
     else:
+        pairs = names.ordered("bounds", bounds, None)
+        if pairs is not bounds:  # a parameter that is not named has no bounds
+            pairs = [(None, None) if pair is None else pair for pair in pairs]
         try:
-            sides = list(zip(*[(low, high) for low, high in bounds], strict=True))
+            sides = list(zip(*[(low, high) for low, high in pairs], strict=True))
         except (TypeError, ValueError):
             raise ValueError(f"bounds must be a Bounds or a sequence of pairs: {PAIRS}") from None
     if not sides or any(len(side) not in (1, n) for side in sides):
-        raise ValueError(f"bounds has {len(sides[0]) if sides else 0} entries, but x0 has {n}")
+        count = next((len(side) for side in sides if len(side) not in (1, n)), 0)
+        raise ValueError(f"bounds has {count} entries, but x0 has {n}")
     lower, upper = (
         real_array("bounds", [none if bound is None else _bare(bound) for bound in side])
         for side, none in zip(sides, (-np.inf, np.inf), strict=True)
@@ -41,6 +54,8 @@ def _bare(bound: Any) -> Any:
 
 def may_be_transposed(bounds: Any, x0: Array, lower: Array, upper: Array) -> bool:
     """Whether two pairs look like (lower, upper), the form that `least_squares` takes."""
+    if isinstance(bounds, Sides):
+        return False
     if x0.size != 2 or not isinstance(bounds, list | tuple | np.ndarray) or len(bounds) != 2:
         return False
     low, high = np.column_stack([lower, upper])

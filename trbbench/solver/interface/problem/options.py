@@ -1,21 +1,20 @@
 """The options that `minimize` and `Optimizer` share, and their checks."""
 
-import difflib
 import math
-import numbers
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
-from .reals import real_array
+from .names import nearest
+from .reals import read_number, real_array
 
 VARIANTS = ("plus", "paper", "ball")
 READINGS = ("relative", "literal", "infinity")
 RHO_END = 1e-6
-OTHERS = ("tol", "warm_start", "checkpoint", "workers", "callback", "bounds", "disp")
+OTHERS = ("tol", "warm_start", "checkpoint", "workers", "callback", "bounds", "disp", "constraints")
 LIMITS = ("maxfev", "maxiter", "maxtime", "f_target")  # they end a run but never steer it
 
 
@@ -41,12 +40,12 @@ def check_options(**given: Any) -> Options:
     names = [field.name for field in fields(Options)]
     for name in given:
         if name not in (*names, "tol"):
-            raise TypeError(f"unknown option {name!r}{_nearest(name, [*names, *OTHERS])}")
+            raise TypeError(f"unknown option {name!r}{nearest(name, [*names, *OTHERS])}")
     options = {name: value for name, value in given.items() if value is not None}
 
     for name in ("rho_beg", "rho_end", "tol", "maxtime", "f_target", "noise"):
         if name in options:
-            options[name] = _real(name, options[name])
+            options[name] = read_number(name, options[name])
     for name in ("rho_beg", "rho_end", "tol"):
         if not 0.0 < options.get(name, 1.0) < math.inf:
             raise ValueError(f"{name} must be positive and finite, not {options[name]}")
@@ -66,12 +65,10 @@ def check_options(**given: Any) -> Options:
 
     checked = Options(**options)
     if not isinstance(checked.variant, str) or checked.variant not in VARIANTS:
-        raise ValueError(
-            f"unknown variant {checked.variant!r}{_nearest(checked.variant, VARIANTS)}"
-        )
+        raise ValueError(f"unknown variant {checked.variant!r}{nearest(checked.variant, VARIANTS)}")
     if checked.reading is not None:
         if not isinstance(checked.reading, str) or checked.reading not in READINGS:
-            hint = _nearest(checked.reading, READINGS)
+            hint = nearest(checked.reading, READINGS)
             raise ValueError(f"unknown reading {checked.reading!r}{hint}")
         if checked.variant != "paper":
             raise ValueError(f"reading is an option of variant='paper', not {checked.variant!r}")
@@ -102,24 +99,8 @@ def with_scipy_options(keywords: dict[str, Any], options: Any) -> dict[str, Any]
     return {**keywords, **options}
 
 
-def _nearest(name: Any, valid: Iterable[str]) -> str:
-    valid = [other for other in valid if other != name]
-    close = difflib.get_close_matches(str(name).lower(), valid, n=1)
-    return f"; did you mean {close[0]!r}?" if close else f"; choose from {', '.join(valid)}"
-
-
-def _real(name: str, value: Any) -> float:
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
-    if math.isnan(value):
-        raise ValueError(f"{name} must not be NaN")
-    return float(value)
-
-
 def _count(name: str, value: Any) -> int:
-    number = _real(name, value)
+    number = read_number(name, value)
     if number == math.inf:
         return sys.maxsize
     if not (number >= 1 and number.is_integer()):

@@ -7,9 +7,15 @@ import numpy as np
 
 from ...kernels.linalg import Array
 from ...powell.settings import Settings
-from .options import RHO_END, Options
-from .space import Space
+from .constraints import Constraint, read_constraints
+from .losses import Loss
+from .names import Names
+from .options import RHO_END, Options, check_options, require_default
+from .outputs import Layout
+from .polytope import Polytope
+from .space import Space, free_box
 from .start import further_starts, read_start_and_bounds
+from .warn import warn
 
 MAX_N, MAX_NPT = 3000, 6001  # at these limits the solver needs about 3 GB
 UNEVEN = 1e3  # widths that differ by more than this are scaled by default
@@ -26,17 +32,57 @@ class Setup:
     starts: int | Array | Literal["auto"] = (
         1  # an array holds those besides x0, as `settings` would
     )
+    names: Names = Names()  # noqa: RUF009 (it is frozen, and old pickles need a default)
+    loss: Loss | None = None  # only in a fit
+    constraints: tuple[Constraint, ...] = ()
+    unprojected: Array | None = None  # x0, from which a checkpoint sets up the very same problem
+
+    @property
+    def nonlinear(self) -> tuple[Constraint, ...]:
+        return tuple(each for each in self.constraints if each.matrix is None)
+
+    def layout(self) -> Layout | None:
+        """A new one, if an evaluation gives more than f."""
+        return Layout(self.loss, self.nonlinear) if self.loss or self.nonlinear else None
 
 
-def set_up(x0: Any, bounds: Any, options: Options) -> Setup:
-    x0, lower, upper = read_start_and_bounds(x0, bounds)
-    free = lower < upper
-    n = int(free.sum())
-    if n > MAX_N:
+def set_up(
+    x0: Any, bounds: Any, constraints: Any, loss: Loss | None, given: dict[str, Any]
+) -> Setup:
+    names = Names.of(x0)
+    by_name = {
+        "scale": names.ordered("scale", given.get("scale")),
+        "starts": names.points("starts", given.get("starts")),
+    }
+    options = check_options(**given | by_name)
+    x0, lower, upper = read_start_and_bounds(x0, bounds, names)
+    if (n := int((lower < upper).sum())) > MAX_N:
         raise ValueError(f"x0 has n = {n} free variables; memory limits the solver to {MAX_N}")
+    if constraints := read_constraints(constraints, x0.size, names):
+        require_default(options, "constraints")
+    linear = [each for each in constraints if each.matrix is not None]
+    polytope = Polytope(linear, x0, lower, upper, names) if linear else None
+    start = _projected(x0, polytope, "x0")
+    space, settings = _in_solver_units(start, lower, upper, polytope, options)
+    starts = _starts(options, space, x0)
+    return Setup(options, space, settings, starts, names, loss, constraints, x0)
+
+
+def _projected(x: Array, polytope: Polytope | None, name: str) -> Array:
+    if polytope is None or polytope.holds(x):
+        return x
+    warn(f"{name} violates the linear constraints, and was projected onto them")
+    return polytope.project(x)
+
+
+def _in_solver_units(
+    x0: Array, lower: Array, upper: Array, polytope: Polytope | None, options: Options
+) -> tuple[Space, Settings]:
+    free, low, high = free_box(lower, upper, polytope)
+    n = low.size
     npt = _npt(options, n, x0.size)
     with np.errstate(over="ignore"):
-        width = (upper - lower)[free]
+        width = high - low
     size = np.maximum(1.0, abs(x0[free]))
 
     own_units = options.variant == "plus" and options.scale is None and options.rho_beg is None
@@ -56,16 +102,17 @@ def set_up(x0: Any, bounds: Any, options: Options) -> Setup:
     # A variable too narrow for the first steps is magnified, rather than the radius cut for all.
     narrow = (width < 2.0 * rho_beg * scale * (1.0 - 1e-9)) & (not own_units)
     scale = np.where(narrow, np.maximum(width / (4.0 * rho_beg), 5e-324), scale)
-    space, npt_given = Space(x0, lower, upper, scale), options.npt is not None
+    space, npt_given = Space(x0, lower, upper, scale, polytope), options.npt is not None
     own = own_units, options.rho_end is None and options.scale is None
     settings = Settings(space.start, space.low, space.high, rho_beg, rho_end, npt, npt_given, *own)
-    return Setup(options, space, settings, _starts(options, space))
+    return space, settings
 
 
-def _starts(options: Options, space: Space) -> int | Array | Literal["auto"]:
+def _starts(options: Options, space: Space, x0: Array) -> int | Array | Literal["auto"]:
     if isinstance(options.starts, list):
-        points = further_starts(options.starts, space.x0, space.lower, space.upper)
-        return space.to_solver(points) if len(points) else 1
+        points = further_starts(options.starts, x0, space.lower, space.upper)
+        inside = np.array([_projected(x, space.polytope, "one of starts") for x in points])
+        return np.clip(space.to_solver(inside), space.low, space.high) if len(points) else 1
     return "auto" if isinstance(options.starts, str) else options.starts or 1
 
 

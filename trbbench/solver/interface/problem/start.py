@@ -6,30 +6,36 @@ import numpy as np
 
 from ...kernels.linalg import Array
 from .bounds import PAIRS, may_be_transposed, read_bounds
-from .reals import real_array
+from .names import Names
+from .reals import read_value, real_array
 from .warn import warn
 
 
-def read_start_and_bounds(x0: Any, bounds: Any) -> tuple[Array, Array, Array]:
+def read_start_and_bounds(x0: Any, bounds: Any, names: Names) -> tuple[Array, Array, Array]:
     """Checked copies of the start, clipped to the box, and of the lower and upper bounds."""
+    if names.as_dict:
+        x0 = [read_value(value, f"{name!r} in x0") for name, value in x0.items()]
     x = np.atleast_1d(real_array("x0", x0))
     if x.ndim != 1 or x.size == 0:
         raise ValueError(f"x0 must be a vector with at least one entry, but has shape {x.shape}")
     if not np.isfinite(x).all():
-        raise ValueError(f"x0 must be finite, but x0[{np.isfinite(x).argmin()}] is not")
-    lower, upper = read_bounds(bounds, x.size)
+        i = np.isfinite(x).argmin()
+        name = names.label(i) if names.labels else f"x0[{i}]"
+        raise ValueError(f"x0 must be finite, but {name} is not")
+    lower, upper = read_bounds(bounds, x.size, names)
     transposed = may_be_transposed(bounds, x, lower, upper)
     wrong = ~((lower <= upper) & (lower < np.inf) & (upper > -np.inf))
     if wrong.any():
         i = wrong.argmax()
         why = f"lower {lower[i]}, upper {upper[i]}" + (f"; {PAIRS}" if transposed else "")
-        raise ValueError(f"bounds leave x[{i}] no value: {why}")
+        raise ValueError(f"bounds leave {names.label(i)} no value: {why}")
     if transposed:
-        first, second = (f"{lower[i]:g} <= x[{i}] <= {upper[i]:g}" for i in range(2))
+        first, second = (f"{lower[i]:g} <= {names.label(i)} <= {upper[i]:g}" for i in range(2))
         warn(f"the run takes {first} and {second}, since {PAIRS}")
     start = np.clip(x, lower, upper)
     if (start != x).any():
-        warn("x0 lies outside the bounds and was clipped to them")
+        name = names.label((start != x).argmax())
+        warn(f"x0 lies outside the bounds, first in {name}, and was clipped to them")
     return start, lower, upper
 
 

@@ -3,6 +3,7 @@
 import os
 from dataclasses import asdict
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -24,12 +25,24 @@ def _path(path: str | os.PathLike[str]) -> Path:
 
 
 def open_saved(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Contents]:
-    """The arguments of the `Optimizer` that wrote a checkpoint, and the file's contents."""
+    """The arguments of the `Optimizer` that wrote a checkpoint, and the file's contents.
+
+    They lack the warm start, which is in the contents, and the user's functions.
+    """
     contents = checkpoint.read(_path(path))
     arguments = dict(contents.header)
-    given = arguments.pop("given")
+    del arguments["given"]
     arguments["bounds"] = [tuple(pair) for pair in arguments["bounds"]]
-    arguments["warm_start"] = zip(contents.xs[:given], contents.fs[:given], strict=True)
+    arguments["residuals"] = "loss" in arguments
+    arguments["constraints"] = [
+        SimpleNamespace(lb=each["lb"], ub=each["ub"], fun=None)
+        if each["A"] is None
+        else SimpleNamespace(**each | {"A": np.reshape(each["A"], (-1, len(arguments["x0"])))})
+        for each in arguments.get("constraints", ())
+    ]
+    names = arguments.pop("names", ())
+    if arguments.pop("as_dict", False):
+        arguments["x0"] = dict(zip(names, arguments["x0"], strict=True))
     return arguments, contents
 
 
@@ -53,12 +66,23 @@ class Archive:
         if self._attached is not None:
             self._save(self._attached, sync)
 
+    def load(self, path: str | os.PathLike[str], contents: Contents) -> None:
+        """Take the file's warm start into an empty ledger, and resume."""
+        self._check_same_header(_path(path), contents, ignored=("given",))
+        self._take_sizes(contents)
+        for k in range(contents.header["given"]):
+            x = contents.xs[k]
+            may_win = bool(self._setup.space.contains(x[None])[0])
+            self._ledger.give(x, contents.fs[k], contents.rows[k], may_win)
+        self.resume(path, contents)
+
     def resume(self, path: str | os.PathLike[str], contents: Contents) -> None:
         """Take the file's evaluations into a ledger that has none of its own yet."""
         path, ledger = _path(path), self._ledger
         self._check_same_problem(path, contents)
-        for x, f in zip(contents.xs[ledger.given :], contents.fs[ledger.given :], strict=True):
-            ledger.add(x, float(f))
+        self._take_sizes(contents)
+        for k in range(ledger.given, len(contents.fs)):
+            ledger.add(contents.xs[k], contents.fs[k], contents.rows[k])
         ledger.restart = contents.restart
         if contents.header == self._header() and path.stat().st_size == contents.size:
             self._journals[path] = Journal(path, len(contents.fs), contents.size)
@@ -82,24 +106,45 @@ class Archive:
             journal = Journal.create(path, self._header(), self._ledger)
         self._journals[path] = journal
 
+    def _take_sizes(self, contents: Contents) -> None:
+        if self._ledger.layout is not None and contents.sizes:
+            self._ledger.layout.settle(contents.sizes)
+
     def _header(self) -> dict[str, Any]:
-        space = self._setup.space
+        setup, space = self._setup, self._setup.space
+        x0 = space.x0 if setup.unprojected is None else setup.unprojected
         bounds = np.column_stack([space.lower, space.upper]).tolist()
-        problem = {"x0": space.x0.tolist(), "bounds": bounds, "given": self._ledger.given}
-        return problem | asdict(self._setup.options)
+        header = {"x0": x0.tolist(), "bounds": bounds, "given": self._ledger.given}
+        if setup.names.labels:
+            header |= {"names": list(setup.names.labels), "as_dict": setup.names.as_dict}
+        if setup.loss is not None:
+            header |= {"loss": setup.loss.name, "f_scale": setup.loss.f_scale}
+        if setup.constraints:
+            header["constraints"] = [each.describe() for each in setup.constraints]
+        return header | asdict(setup.options)
 
     def _check_same_problem(self, path: Path, contents: Contents) -> None:
+        self._check_same_header(path, contents)
+        if not self._begins_with(contents, self._ledger.given):
+            raise CheckpointError(f"checkpoint {path} is from another problem: warm_start differs")
+
+    def _check_same_header(
+        self, path: Path, contents: Contents, ignored: tuple[str, ...] = ()
+    ) -> None:
         ours, theirs = (
             _DEFAULTS | {k: value for k, value in header.items() if value is not None}
             for header in (self._header(), contents.header)
         )
-        names = [k for k in ("x0", *ours, *theirs) if k not in LIMITS]
-        differing = [k for k in names if ours.get(k) != theirs.get(k)]
-        if differing or not self._begins_with(contents, self._ledger.given):
-            name = differing[0] if differing and differing[0] != "given" else "warm_start"
-            raise CheckpointError(f"checkpoint {path} is from another problem: {name} differs")
+        ignored += (*LIMITS, "as_dict", *(() if "names" in ours.keys() & theirs else ["names"]))
+        for key in ("x0", *ours, *theirs):
+            if key not in ignored and ours.get(key) != theirs.get(key):
+                name = "warm_start" if key == "given" else key
+                raise CheckpointError(f"checkpoint {path} is from another problem: {name} differs")
 
     def _begins_with(self, contents: Contents, count: int) -> bool:
-        xs, fs = self._ledger.arrays(contents.xs.shape[1], stop=count)
-        same_values = np.array_equal(fs, contents.fs[:count], equal_nan=True)
-        return same_values and np.array_equal(xs, contents.xs[:count])
+        ledger = self._ledger
+        return np.array_equal(ledger.fs[:count], contents.fs[:count], equal_nan=True) and all(
+            np.array_equal(ledger.xs[k], contents.xs[k])
+            and np.array_equal(ledger.row(k), contents.rows[k])  # type: ignore[arg-type]
+            for k in range(count)
+        )
