@@ -73,7 +73,7 @@ class Archive:
         for k in range(contents.header["given"]):
             x = contents.xs[k]
             may_win = bool(self._setup.space.contains(x[None])[0])
-            self._ledger.give(x, contents.fs[k], contents.rows[k], may_win)
+            self._ledger.give(x, float(contents.fs[k]), contents.rows[k], may_win)
         self.resume(path, contents)
 
     def resume(self, path: str | os.PathLike[str], contents: Contents) -> None:
@@ -82,7 +82,7 @@ class Archive:
         self._check_same_problem(path, contents)
         self._take_sizes(contents)
         for k in range(ledger.given, len(contents.fs)):
-            ledger.add(contents.xs[k], contents.fs[k], contents.rows[k])
+            ledger.add(contents.xs[k], float(contents.fs[k]), contents.rows[k])
         ledger.restart = contents.restart
         if contents.header == self._header() and path.stat().st_size == contents.size:
             self._journals[path] = Journal(path, len(contents.fs), contents.size)

@@ -55,7 +55,7 @@ class CheckpointError(ValueError):
 class Contents:
     header: dict[str, Any]
     xs: list[Array]
-    fs: list[float]
+    fs: Array
     rows: Rows  # None for each record, if the run has only f
     sizes: tuple[int, ...]  # as in a `Layout`
     restart: int
@@ -132,7 +132,7 @@ def read(path: Path) -> Contents:
     committed, restart = _COMMIT.unpack(commit)
     if len(fs) < committed:  # beyond those, a power cut may have left anything
         raise damaged(f"evaluation {len(fs) + 1} is cut off or fails the checksum")
-    return Contents(header, xs, fs, rows, sizes, restart, size)
+    return Contents(header, xs, np.array(fs), rows, sizes, restart, size)
 
 
 class Journal:
