@@ -15,7 +15,7 @@ from trbbench.store.status import Status
 
 def test_stopping_early_wins_at_termination_only(tmp_path, run, report_of, undrawn):
     report = report_of(tmp_path, [run("p", "hasty", 10, f=5.0), run("p", "careful", 200)])
-    assert report.finding.startswith("careful reaches the accuracy τ = 1e-5 most often.")
+    assert report.lead.data.solver.tolist() == ["careful", "hasty"]
     assert undrawn["termination"].panels[0].values.ravel().tolist() == [1, 20]
     assert undrawn["performance"].panels[0].values.ravel().tolist() == [np.inf, 1]
     # The history falls twelve decades in 199 steps, so three take 50, and n + 1 is 3.
@@ -94,7 +94,8 @@ def test_only_our_own_stale_files_are_deleted(tmp_path, run, report_of, paper_st
         )
     left = {path.stem for path in tmp_path.glob("[tf]*/*")}
     tables = {"summary", "results", "hits", "profiles", "ratios-by-problem"}
-    assert left == {"mine", "table2", "performance", "data", "termination", "convergence", *tables}
+    figures = {"profile", "performance", "data", "termination", "convergence"}
+    assert left == {"mine", "table2", *figures, *tables}
     assert (tmp_path / "tables/table2.tex").read_text() == "edited"
     assert not (tmp_path / "verdict.csv").exists()
 

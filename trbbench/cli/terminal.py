@@ -16,8 +16,6 @@ from rich.text import Text
 from trbbench.report.text.escape import printable
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from trbbench.store.records import Run
 
 LOG_SECONDS = 30  # between lines of progress in a log file
@@ -33,6 +31,10 @@ class Terminal:
         if not self._console.is_terminal:
             self._console.width = 250  # a pipe has no edge to wrap at
 
+    @property
+    def width(self) -> int:
+        return self._console.width
+
     def say(self, text: str = "", style: str = "") -> None:
         self._console.print(self._text(text, style), soft_wrap=True)
 
@@ -44,7 +46,7 @@ class Terminal:
         self.say(text, "yellow")
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        cells = [[self._text(_cell(value)) for value in row] for row in rows]
+        cells = [[self._text(str(value)) for value in row] for row in rows]
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for i, name in enumerate(header):
             numbers = all(row[i].plain[:1] in "-–0123456789" for row in cells)
@@ -58,24 +60,6 @@ class Terminal:
             return
         for line in self._console.render_lines(table, pad=False):
             self.say("".join(segment.text for segment in line).rstrip())
-
-    def frame(self, frame: pd.DataFrame) -> None:
-        self.parts(list(frame), list(frame.itertuples(index=False)))
-
-    def parts(self, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-        """A table that is too wide comes in parts, each with the first column."""
-        widths = [
-            3 + max(map(len, map(_cell, column))) for column in zip(header, *rows, strict=True)
-        ]
-        parts = [[0]]
-        for column in range(1, len(header)):
-            width = sum(widths[c] for c in [*parts[-1], column])
-            if width > self._console.width and len(parts[-1]) > 1:
-                parts.append([0])
-            parts[-1].append(column)
-        for part in parts:
-            self.say()
-            self.table([header[c] for c in part], ([row[c] for c in part] for row in rows))
 
     @contextmanager
     def progress(self, total: int) -> Iterator[Callable[[Collection[Run]], None]]:
@@ -107,9 +91,3 @@ class Terminal:
 
         with bar:
             yield advance
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, float):
-        return "-" if value != value else f"{value:.0f}" if 1e3 <= value < 1e9 else f"{value:.3g}"
-    return str(value)

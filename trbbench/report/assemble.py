@@ -27,12 +27,11 @@ def write_request(request: Request) -> Report:
     else:
         contents = comparison_contents(outcomes, request.baseline)
 
-    files = contents.files | (contents.lead.files() if contents.lead else {})
-    for section in contents.sections:
-        for sheet in section.sheets:
-            files |= sheet.files()
-        for table in (*section.tables, *section.folded):
-            files |= table.files()
+    files = dict(contents.files)
+    for figure in contents.figures:
+        files |= figure.files()
+    for table in filter(None, (contents.lead, *contents.section_tables)):
+        files |= table.files()
     embedded = [directory / name for name in files if name.endswith(".png")]
     for figure in contents.convergence_files:
         files |= figure.files()
@@ -52,4 +51,8 @@ def write_request(request: Request) -> Report:
         lines=[contents.headline, *contents.sentences, *warnings],
         scope=contents.scope,
         convergence=[directory / f"figures/{f.name}.png" for f in contents.convergence_files],
+        opening=contents.opening,
+        caveats=warnings,
+        tables=[directory / f"tables/{table.name}.md" for table in contents.main_tables],
+        totals=contents.summary,
     )

@@ -23,3 +23,7 @@ class Report:
     lines: Sequence[str] = ()  # the finding in parts: its headline, then each sentence
     scope: Sequence[tuple[str, str]] = ()  # what was run, as terms and their texts
     convergence: Sequence[Path] = ()  # the convergence plots, in the same three formats
+    opening: Sequence[str] = ()  # the sentences that the page has under its headline
+    caveats: Sequence[str] = ()  # the last of `lines`: what makes the study less than it seems
+    tables: Sequence[Path] = ()  # the main tables, as Markdown; CSV and LaTeX lie beside each
+    totals: Table | None = None  # `summary` as a table

@@ -52,12 +52,12 @@ def test_luck_earns_nothing_and_sets_no_target(tmp_path):
     assert report.lead.data.solver.tolist() == ["model", "late", "lucky", "outside"]
     assert "outside evaluated 3 points outside the bounds of p" in report.finding
     assert "In 1 run on p, outside returned a point outside the bounds" in report.finding
-    assert "noise(absolute=9)" in report.html.read_text().partition("<h1>")[0]
+    assert "noise(absolute=9)" in report.html.read_text().partition("</header>")[0]
 
 
 def test_a_plotted_curve_rises_under_noise_and_ends_at_the_answer():
     trace = Trace.kept(np.array([1, 1e-5, 1e-2, 1e-2]), 1e-8)
-    plot = Convergence.of(Contest(0, 0, 1.0, 0.0, {0: trace}))
+    plot = Convergence.of(Contest(0, 0, 1.0, 0.0, {0: trace}, 0.0))
     assert plot.paths[0] == "M50 0H100V50H150V20H200V80H200"
     assert plot.lines[0].left.tolist() == [1, 1e-5, 1e-2, 1e-2]
 
@@ -87,7 +87,7 @@ def test_a_quadratic_fit_beats_sampling_on_a_noisy_sphere(tmp_path, f_star):
     terms = {"variants": noise, "repeats": 10, "jobs": 1, "quiet": True}
     run_experiment(suite=sphere, solvers=[sampling, fit], out=tmp_path, **terms)
     report = write_report(tmp_path)
-    assert report.finding.startswith("fit reaches the accuracy")
+    assert report.finding.startswith("With only 1 problem, this study cannot tell")
     assert report.lead.data.solver.tolist() == ["fit", "sampling"]
     assert report.summary["solved %"][0] <= 20 and report.summary["solved %"][1] >= 80
 
@@ -99,25 +99,36 @@ def test_old_runs_under_noise_are_judged_as_before_with_a_warning(tmp_path, run)
 
 
 def test_one_success_in_ten_repeats_is_no_win(tmp_path, run):
-    runs = [run("p", s, repeat=k, f=float((s, k) != ("a", 0))) for s in "ab" for k in range(10)]
+    runs = [
+        run(p, s, repeat=k, f=float((p, s, k) != ("p", "a", 0)))
+        for p in "pqrstuv"
+        for s in "ab"
+        for k in range(10)
+    ]
     finding = report_on(tmp_path, runs, f_star=0.0).finding
     assert finding.startswith("No solver reached the accuracy τ = 1e-5 in half of its runs.")
 
 
 @pytest.mark.parametrize(
-    ("wins", "losses", "repeats", "leads"),
-    [(6, 4, True, False), (10, 0, True, True), (28, 26, False, False), (63, 37, False, True)],
+    ("wins", "losses", "repeats", "expected"),
+    [
+        (10, 0, True, "With only 1 problem, this study cannot tell which solver is best"),
+        (6, 0, False, "With only 6 problems, this study cannot tell which solver is best"),
+        (7, 0, False, "a needs the fewest evaluations"),
+        (9, 3, False, "No solver has a clear lead"),
+        (28, 26, False, "No solver has a clear lead"),
+        (66, 34, False, "a needs the fewest evaluations"),
+    ],
 )
-def test_a_lead_must_be_clear(tmp_path, run, wins, losses, repeats, leads):
+def test_a_lead_must_be_clear(tmp_path, run, wins, losses, repeats, expected):
     runs = [
         run("p" if repeats else f"p{i}", solver, length, i * repeats)
         for i in range(wins + losses)
         for solver, length in (("a", 10 if i < wins else 90), ("b", 30))
     ]
-    headline = report_on(tmp_path, runs).lines[0]
-    assert headline == (
-        "a most often needs the fewest evaluations" if leads else "No solver has a clear lead"
-    )
+    report = report_on(tmp_path, runs)
+    assert report.lines[0] == expected
+    assert repeats or f"fewer evaluations on {wins} and more on {losses}." in report.finding
 
 
 def test_skipping_most_problems_is_no_win(tmp_path, run):
@@ -140,9 +151,10 @@ def test_values_that_do_not_repeat_rank_nobody(tmp_path):
     report = report_on(tmp_path / "all", runs)
     assert report.lines[0].startswith("No ranking") and report.lead is None
     assert "Warning: the values of p do not repeat" in report.finding
-    runs += [answered("idle", [100], 100, "q"), answered("busy", [100, 5], 5, "q")]
+    for p in "qrstuvw":
+        runs += [answered("idle", [100], 100, p), answered("busy", [100, 5], 5, p)]
     headline = report_on(tmp_path / "some", runs).lines[0]
-    assert headline.startswith("busy ") and headline.endswith("on 1 of the 2 problems")
+    assert headline.startswith("busy ") and headline.endswith("on 7 of the 8 problems")
 
 
 def test_a_moved_start_is_named(tmp_path, run):
@@ -151,13 +163,14 @@ def test_a_moved_start_is_named(tmp_path, run):
 
 
 def test_a_certified_minimum_is_not_reached_from_far_above_it(tmp_path):
-    runs = [answered("far", [100, 2e-6], 2e-6), answered("near", [100], 1e-6)]
+    runs = [answered("far", [100, 2e-6], 2e-6, p) for p in "pqrstuv"]
+    runs += [answered("near", [100], 1e-6, p) for p in "pqrstuv"]
     assert report_on(tmp_path, runs, f_star=1e-6).summary["solved %"].tolist() == [100, 100]
     report = report_on(tmp_path, runs, f_star=1e-6, certified=True)
     assert report.lines[0].startswith("near reaches the certified minimum most often")
     assert report.lead.data["solved_1e-7"].tolist() == [100, 100]
     assert report.summary["solved %"].tolist() == [0, 100]
-    assert "convergence short of it: near 0, far 1." in report.finding
+    assert "convergence short of it: near 0, far 7." in report.finding
     assert Goal().target(270.0, 0.0, 1.4e-25) == pytest.approx(270e-12)
 
 
@@ -202,8 +215,81 @@ def test_a_tie_for_speed_does_not_put_the_last_solver_in_the_headline(tmp_path):
     runs = [
         answered(solver, [100] * (cost or 9) + [0 if cost else 50], 0 if cost else 50, f"p{k}")
         for solver, row in costs.items()
-        for k, cost in enumerate(row)
+        for k, cost in enumerate(row * 6)
     ]
     report = report_on(tmp_path, runs)
     assert report.summary["fastest %"].tolist() == [25] * 4
-    assert report.lines[0] == "No clear lead among sure and even"
+    assert report.lines[0] == "No clear lead among sure and even, which are ahead of rash and late"
+
+
+def test_one_minimum_serves_every_level_and_repeat(tmp_path):
+    problems = [ProblemInfo(f"p@{k}", "p", 2, level=k, inexact=True) for k in ("low", "high")]
+    ends = {("p@low", 0): 0.0, ("p@low", 1): 50.0, ("p@high", 0): 40.0, ("p@high", 1): 30.0}
+    runs = [answered(s, [100, f], f, p, k) for (p, k), f in ends.items() for s in "ab"]
+    write_study(tmp_path, problems, runs)
+    assert write_report(tmp_path).summary["solved %"].tolist() == [25, 25]
+    assert set(pd.read_csv(tmp_path / "tables/hits.csv").f_low) == {0}
+    assert pd.read_csv(tmp_path / "tables/sweep.csv").solved.tolist() == [50, 50, 0, 0]
+
+
+@pytest.mark.parametrize("answer", [100.0, -5.0, nan])
+def test_nobody_is_ahead_of_a_solver_that_never_ran(tmp_path, undrawn, answer):
+    runs = [answered("busy", [100, 0], 0, f"p{k}") for k in range(9)]
+    runs += [answered("idle", [], answer, f"p{k}") for k in range(9)]
+    report = report_on(tmp_path, runs)
+    assert report.lines[0] == "busy has no rival in this study"
+    assert "idle never called the objective" in report.finding and "ahead" not in report.finding
+    assert report.summary["solved %"].tolist() == [100, 0]
+    assert undrawn["performance"].labels == ["busy"]
+
+
+@pytest.mark.parametrize(
+    ("costs", "expected"),
+    [
+        (
+            {"sure": [20] * 20, "quick": [10] * 19 + [None]},
+            "quick needs the fewest evaluations, but solved 95% where sure solved 100%",
+        ),
+        (
+            {"quick": [10] * 10 + [None] * 10, "sure": [20] * 20},
+            "sure reaches the accuracy τ = 1e-5 most often; where both succeed, quick needs fewer "
+            "evaluations",
+        ),
+        (
+            {"slow": [20] * 20, "lost": [None] * 20, "good": [10] * 20},
+            "good needs fewer evaluations than slow, and reaches the accuracy τ = 1e-5 more often "
+            "than lost",
+        ),
+        (
+            {"b": [20] * 20, "a[k=1]": [10] * 20, "a[k=2]": [10] * 20},
+            "a leads, with no clear choice among a[k=1] and a[k=2]",
+        ),
+    ],
+)
+def test_a_headline_says_in_what_the_first_row_leads(tmp_path, report_of, costs, expected):
+    runs = [
+        answered(solver, [100] * (cost or 9) + [0 if cost else 50], 0 if cost else 50, f"p{k}")
+        for solver, row in costs.items()
+        for k, cost in enumerate(row)
+    ]
+    report = report_of(tmp_path, runs, settings={"sweep": {"k=1": [], "k=2": []}})
+    assert report.lines[0] == expected
+    assert report.lead.data.solver[0].startswith(expected.split()[0])
+
+
+@pytest.mark.parametrize(
+    ("suite", "label"),
+    [
+        *[("nist", "trb-plus"), ("table3", "trb-plus[npt=5]"), ("bbob", "trb-plus+restarts")],
+        *[("bbob-coco", "ours"), ("mine", "trb-plus")],
+    ],
+)
+def test_tuning_is_disclosed_wherever_a_figure_stands(
+    tmp_path, run, report_of, undrawn, suite, label
+):
+    runs = [run(f"{suite}/p", solver) for solver in (label, "trb")]
+    report = report_of(tmp_path, runs, settings={"adapters": {"ours": "trb-plus"}})
+    texts = [report.finding, *(path.read_text() for path in tmp_path.glob("tables/*.[mt]*"))]
+    assert {f"was tuned on problems of {suite}" in text for text in texts} == {suite != "mine"}
+    notes = [style.note for style in undrawn["profile"].styles]
+    assert notes == ["tuned on these" * (suite != "mine"), ""]

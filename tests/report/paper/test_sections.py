@@ -104,6 +104,7 @@ def test_one_repeat_shows_each_table_and_decides_nothing(tmp_path, paper_study, 
     assert "In one run" in report.lines[0]
     assert "fewer evaluations on Tables 3, 4 and 5; about as many on Tables 2" in report.lines[0]
     assert "| Table 3: medium, no bounds | 0.78 (paper 0.78) |" in report.lead.markdown()
+    assert "(paper –)" not in report.lead.markdown()
     assert "no verdict" in report.lines[-1] and "results/verdict/report.html" in report.lines[-1]
     assert "doi:10.1590/S1807-03022011000100009" in report.html.read_text()
     assert "undecided" not in report.finding + report.lead.markdown()
@@ -176,6 +177,7 @@ def test_further_solvers_get_a_score_and_change_nothing_else(tmp_path, paper_stu
     extras = {"trb-plus": 1, "lbfgsb": 1}
     folder = paper_study(more, max_n=10, factors=extras, edit=relative)
     assert "trb-plus 2.00 [2.00, 2.00], lbfgsb 4.00" in write_report(folder).finding
+    assert all("trb-plus was tuned on" in text(more, name) for name in ("score", "finding"))
     assert "trb-plus" in undrawn["beyond-performance"].labels
     assert "trb-plus" not in undrawn["performance"].labels
     for name in ("claims", "effects", "table1", "table2", "table6"):

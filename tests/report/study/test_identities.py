@@ -54,7 +54,7 @@ def test_a_problems_identity_has_its_bounds_but_not_its_place_or_radius(tmp_path
 def test_a_study_of_two_set_ups_says_so(tmp_path):
     suites = catalogue(tmp_path / "a"), catalogue(tmp_path / "b", "q", more=", own_defaults = true")
     run_experiment(suite=suites, solvers="lbfgsb", jobs=1, out=tmp_path / "out")
-    assert "some a shared one" in dict(write_report(tmp_path / "out").scope)["Terms"]
+    assert "some a shared one" in dict(write_report(tmp_path / "out").scope)["Settings"]
 
 
 def test_a_certified_problem_needs_its_minimum(tmp_path):

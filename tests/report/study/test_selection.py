@@ -135,7 +135,7 @@ def test_only_the_repeats_that_all_have_are_compared(run):
     store("x", [run("p", "a", 9, k) for k in range(3)])
     store("y", [run("p", "b", 90)])
     written = write_report(["x", "y"])
-    assert written.lines[0].startswith("a most often") and "1 to 3 repeats" in written.finding
+    assert written.summary.runs.tolist() == [1, 1] and "1 to 3 repeats" in written.finding
 
 
 def test_a_choice_of_the_papers_runs_is_a_comparison(paper_study, tmp_path):
@@ -151,4 +151,4 @@ def test_suites_with_and_without_own_defaults_have_the_same_solvers(run):
     store("other", [run("p", "a"), run("p", "b", f=1e-6)])
     written = write_report(["fits", "other"])
     assert written.summary[["solver", "solved %"]].values.tolist() == [["a", 100], ["b", 50]]
-    assert "some a shared one" in dict(written.scope)["Terms"]
+    assert "some a shared one" in dict(written.scope)["Settings"]

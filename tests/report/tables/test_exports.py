@@ -44,6 +44,11 @@ def test_on_one_problem_the_interval_is_over_the_repeats(tmp_path, report_of, un
     assert [row.problems, row.ratio_low, row.ratio_high] == pytest.approx([1, *ends])
 
 
+def test_equal_ratios_give_no_interval(tmp_path, report_of, undrawn):
+    runs = [reaching(f"p{p}", s, p * pace) for p in (3, 7, 11) for s, pace in (("a", 1), ("b", 3))]
+    assert report_of(tmp_path, runs).lead.rows[1][-2].text == "3.00"
+
+
 def test_hits_and_profiles_as_csv(tables):
     hits = tables("hits").fillna(0).groupby("solver")["hit_1e-7"].agg(list)
     assert hits.to_dict() == COSTS
@@ -56,14 +61,17 @@ def test_hits_and_profiles_as_csv(tables):
 
 def test_each_level_of_noise_has_its_plots_and_its_finding(tmp_path, undrawn):
     levels = {"p": "noise absolute=0.1", "q": "noise absolute=0/1"}
-    problems = [ProblemInfo(name, name, 2, level=level) for name, level in levels.items()]
-    runs = [reaching("p", "a", 5), reaching("p", "b", 10)]
-    runs += [reaching("q", "a", 30), reaching("q", "b", 10)]
+    problems = [ProblemInfo(f"{p}@{k}", "p", 2, level=levels[k]) for k in "pq" for p in range(9)]
+    runs = [reaching(p.problem, "a", 5 if "@p" in p.problem else 30) for p in problems]
+    runs += [reaching(p.problem, "b", 10) for p in problems]
     write_study(tmp_path, problems, runs)
     finding = write_report(tmp_path).finding
-    assert "At noise absolute=0.1: a most often" in finding and "=0/1: b most often" in finding
+    assert (
+        "At noise absolute=0.1: a needs the fewest" in finding
+        and "=0/1: b needs the fewest" in finding
+    )
     for name, ratios in {"noise-absolute-0_1": [1, 2], "noise-absolute-0-1": [3, 1]}.items():
-        assert undrawn[f"{name}-performance"].panels[0].values.ravel().tolist() == ratios
+        assert undrawn[f"{name}-performance"].panels[0].values.ravel().tolist() == ratios * 9
         assert {f"{name}-data", f"{name}-convergence"} <= set(undrawn)
 
 
@@ -74,13 +82,31 @@ def test_each_level_of_an_option_meets_the_other_solvers(tmp_path, report_of, un
     assert len(undrawn["data"].labels) == 3
 
 
+def test_each_level_meets_the_solvers_that_are_swept_otherwise(tmp_path, report_of, undrawn):
+    costs = {"a[r=2]": 20, "a[r=1]": 10, "b[m=1]": 5, "b[m=10]": 0, "c[r=1]": 7, "c[r=3]": 8}
+    sweep = {}
+    for solver in costs:
+        sweep.setdefault(solver[2:-1], []).append(solver)
+    runs = [reaching("p", *pair) for pair in costs.items()]
+    report_of(tmp_path, runs, settings={"sweep": sweep})
+    assert undrawn["r-1-data"].labels == ["a[r=1]", "b[m=1]", "b[m=10]", "c[r=1]"]
+    assert undrawn["r-2-data"].labels == ["a[r=2]", "b[m=1]", "b[m=10]", "c[r=1]", "c[r=3]"]
+    assert undrawn["m-1-data"].labels == [s for s in costs if s != "b[m=10]"]
+    solved, evaluations, _ = undrawn["sweep"].draw().axes
+    assert [tick.get_text() for tick in solved.get_xticklabels()] == ["1", "2", "3"]
+    assert solved.get_xlabel() == "r"
+    np.testing.assert_equal(evaluations.lines[0].get_ydata(), [10, 20, np.nan])
+    assert [0, 0, 0] in [line.get_ydata().tolist() for line in solved.lines]
+    assert undrawn["sweep-2"].draw().axes[0].get_xlabel() == "m"
+
+
 def test_convergence_plots_are_labelled_and_bounded(tmp_path, report_of, undrawn, monkeypatch):
     monkeypatch.setattr(histories, "MOST_ON_PAGE", 10)
     report = report_of(tmp_path, [reaching(f"p{p}", "a", 100) for p in range(200)])
     assert len(report.convergence) == 6 and "of the 200 problems" in report.html.read_text()
     grid = undrawn["convergence-6"].draw().axes
     assert (grid[-1].get_title(), grid[-1].get_xlabel()) == ("p199", "evaluations")
-    assert "reduction left" in grid[0].get_ylabel()
+    assert "relative gap" in grid[0].get_ylabel()
     assert grid[0].lines[0].get_xydata()[[0, -1]].tolist() == [[0, 0], [2, -1]]
 
 
@@ -91,7 +117,7 @@ def test_a_missed_accuracy_is_a_word_beside_the_column_of_f(tables, tmp_path):
 
 def test_more_levels_of_the_same_problems_are_no_more_evidence(tmp_path, undrawn):
     def ratio_and_headline(levels):
-        problems = [ProblemInfo(f"p{p}@{k}", "p", 2, level=k) for p in range(7) for k in levels]
+        problems = [ProblemInfo(f"p{p}@{k}", "p", 2, level=k) for p in range(9) for k in levels]
         runs = [
             reaching(info.problem, solver, cost)
             for info in problems
@@ -99,8 +125,13 @@ def test_more_levels_of_the_same_problems_are_no_more_evidence(tmp_path, undrawn
         ]
         write_study(tmp_path / levels[-1], problems, runs)
         report = write_report(tmp_path / levels[-1], tau=0.1)
-        return report.lead.data.filter(like="ratio").iloc[1].tolist(), report.lines[0]
+        return report.lead.data.set_index("solver").filter(like="ratio").loc[
+            "b"
+        ].tolist(), report.lines[0]
 
     (one, _), (three, headline) = ratio_and_headline("a"), ratio_and_headline("abc")
     assert three == pytest.approx(one) and headline == "No solver has a clear lead"
+    report = write_report(tmp_path / "c", tau=0.1)
+    assert report.lead.title.startswith("Ranking on 9 problems")
+    assert set(report.lead.data.problems) == {9} and "27 problems" not in report.html.read_text()
     assert write_report(tmp_path / "c", problems="p1@a,p2").summary.runs.tolist() == [4, 4]

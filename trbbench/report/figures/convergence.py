@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from trbbench.inputs.patterns import without_level
 from trbbench.report.figures.drawing import WIDTH, Drawing
 from trbbench.report.figures.panels import panel_grid, shortened
-from trbbench.report.figures.solver_styles import Style, styles
+from trbbench.report.figures.solver_styles import Style, study_styles
 from trbbench.report.measures.convergence import Convergence
 from trbbench.report.measures.levels import Level
 from trbbench.report.measures.outcomes import Outcomes
@@ -23,7 +23,7 @@ from trbbench.report.text.wording import counted
 
 PANELS, COLUMNS = 12, 3
 MOST_FIGURES = 6  # shared by the levels of a sweep, each of which has at least one
-FLOOR, CEILING = -16, 1  # of log₁₀ of the share left
+FLOOR, CEILING = -16, 1  # of log₁₀ of the relative gap
 
 
 def _chosen(level: Level, levels: int) -> list[int]:
@@ -56,7 +56,7 @@ def convergence_figures(
 
 
 def _draw(outcomes: Outcomes, plots: list[Convergence], level: Level) -> Figure:
-    every_style = styles(outcomes.labels)
+    every_style = study_styles(outcomes)
     shown = {s: every_style[s] for s in level.members.solvers if any(s in p.lines for p in plots)}
     columns = min(len(plots), COLUMNS)
     size = (WIDTH * 0.6, 2.6) if columns == 1 else (WIDTH, 2.05)
@@ -71,7 +71,7 @@ def _draw(outcomes: Outcomes, plots: list[Convergence], level: Level) -> Figure:
         axes.set_title(title, fontsize=8.5 if len(title) < 28 else 7)
         axes.set_xlabel("evaluations", labelpad=1)
         if place % columns == 0:
-            axes.set_ylabel("log₁₀(share of reduction left)")
+            axes.set_ylabel("log₁₀(relative gap)")
     return figure
 
 

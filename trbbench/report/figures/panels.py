@@ -21,17 +21,21 @@ def panel_grid(
     labels: Sequence[str],
     styles: Sequence[Style],
     gap: float = 0.18,
+    below: float = 0.45,
 ) -> tuple[Figure, list[Axes]]:
     """`count` panels over a legend. `size` is the figure's width and a row's height, in inches."""
     # Margins are fixed, in inches: a layout engine would double the time of each save.
-    labels = [shortened(label, LONGEST_LABEL) for label in labels]
+    labels = [
+        shortened(label, LONGEST_LABEL) + f" ({style.note})" * bool(style.note)
+        for label, style in zip(labels, styles, strict=True)
+    ]
     entry = 0.7 + 0.068 * max(map(len, labels), default=0)
     width, rows = max(size[0], entry), math.ceil(count / columns)
     across = max(1, min(len(labels), int(width / entry)))
     legend = 0.17 * math.ceil(len(labels) / across) + 0.1
     height = rows * size[1] + legend
     figure = Figure(figsize=(width, height))
-    left, right, below, above = 0.55, 0.12, 0.45, 0.25
+    left, right, above = 0.55, 0.12, 0.25
     pitch = (width - left - right + gap) / columns
     grid = []
     for place in range(count):

@@ -24,7 +24,7 @@ MARKERS = 4  # on each line
 @dataclass(frozen=True)
 class Panel:
     title: str
-    values: np.ndarray  # [problem, solver, repeat], in the unit of the x axis before any log2
+    values: np.ndarray  # [problem, solver, repeat], in the unit of the x axis before any logarithm
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,10 @@ class Sheet:
     labels: Sequence[str]
     styles: Sequence[Style]
     x_label: str
-    log2: bool = True
+    base: int | None = 2  # of the logarithm on the x axis, if it has one
     bands: bool = True  # from the least to the most over the repeats
+    y_label: str = "share of problems"
+    reach: float = 1.0  # the x axis goes at least this far
 
     @property
     def narrow(self) -> bool:
@@ -60,11 +62,11 @@ class Sheet:
             if place % columns:
                 axes.tick_params(labelleft=False)
             else:
-                axes.set_ylabel("share of problems")
+                axes.set_ylabel(self.y_label)
         return figure
 
     def steps(self) -> Iterator[tuple[str, str, float, float]]:
-        """The panel, solver, x and height of each step of the mean lines; x before any log2."""
+        """The panel, solver, x and height of each step of the mean lines. x is no logarithm."""
         for panel in self.panels:
             for solver, label in enumerate(self.labels):
                 values = panel.values[:, solver]
@@ -74,12 +76,12 @@ class Sheet:
                     yield panel.title, label, *step
 
     def _scaled(self, values: np.ndarray) -> np.ndarray:
-        return np.log2(values) if self.log2 else values
+        return np.log2(values) / np.log2(self.base) if self.base else values
 
     def _span(self) -> tuple[float, float]:
-        values = np.concatenate([panel.values.ravel() for panel in self.panels])
+        values = np.concatenate([[self.reach], *(panel.values.ravel() for panel in self.panels)])
         finite = self._scaled(values[np.isfinite(values)])
-        left = 0.0 if self.log2 else 1.0
+        left = 0.0 if self.base else 1.0
         return left, left + 1.04 * max(finite.max(initial=left) - left, 1.0)
 
     def _draw_panel(self, axes: Axes, panel: Panel, span: tuple[float, float]) -> None:

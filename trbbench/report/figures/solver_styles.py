@@ -6,11 +6,15 @@ import zlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from trbbench.report.findings.advantages import legend_notes
+from trbbench.report.measures.outcomes import Outcomes
+
 
 class Style(NamedTuple):
     colour: str
     dashes: tuple[float, ...]  # lengths on and off, in line widths; empty for a solid line
     marker: str = "o"
+    note: str = ""  # follows the solver's name in a legend
 
     def line(self, **changes: Any) -> dict[str, Any]:
         """The keywords of a matplotlib line."""
@@ -66,3 +70,8 @@ def styles(solvers: Sequence[str]) -> list[Style]:
             chosen[solver] = other._replace(colour=every[slot].colour)
             mixed += 1
     return [chosen[solver] for solver in solvers]
+
+
+def study_styles(outcomes: Outcomes) -> list[Style]:
+    pairs = zip(styles(outcomes.labels), legend_notes(outcomes), strict=True)
+    return [style._replace(note=note) for style, note in pairs]

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from trbbench.report.findings.advantages import advantages
 from trbbench.report.measures.anomalies import (
     failed_runs,
+    idle_solvers,
     invalid_answers,
     judged_by_luck,
     missing_solvers,
     points_outside,
     poor_answers,
+    skipped_runs,
     unrepeatable_problems,
 )
 from trbbench.report.measures.outcomes import Outcomes
@@ -19,14 +22,14 @@ from trbbench.report.text.wording import counted, listed, some
 
 
 def caveats(outcomes: Outcomes) -> list[str]:
-    found = [*_luck(outcomes), *_gaps(outcomes), *_violations(outcomes)]
+    found = [*advantages(outcomes), *_luck(outcomes), *_gaps(outcomes), *_violations(outcomes)]
     if not outcomes.study.is_paper:  # the paper's starts are its own
         found += [*_poor_answers(outcomes), *_remarks(outcomes)]
     return [one_line(without_paths(text)) for text in (*found, *outcomes.study.notes)]
 
 
 def _named(outcomes: Outcomes, problems: list[int]) -> str:
-    return some(outcomes.names_of(problems))
+    return some(outcomes.distinct(problems))
 
 
 def _luck(outcomes: Outcomes) -> Iterator[str]:
@@ -44,12 +47,26 @@ def _luck(outcomes: Outcomes) -> Iterator[str]:
         )
 
 
-def _gaps(outcomes: Outcomes) -> Iterator[str]:
+def _reason(outcomes: Outcomes, solver: int) -> str:
+    """Why its runs were skipped."""
     runs = outcomes.study.runs
+    skipped = runs[(runs["solver"] == outcomes.solvers[solver]) & (runs["status"] == "skipped")]
+    reasons = dict.fromkeys(message.rstrip(". \n") for message in skipped["message"])
+    return some([*filter(None, reasons)], 3)
+
+
+def _gaps(outcomes: Outcomes) -> Iterator[str]:
     for s in missing_solvers(outcomes):
-        reason = runs.loc[runs["solver"] == outcomes.solvers[s], "message"].iloc[0].rstrip(". \n")
+        reason = _reason(outcomes, s)
         yield f"{outcomes.labels[s]} is missing: all its runs were skipped" + (
             f" ({reason})." if reason else "."
+        )
+    for s in idle_solvers(outcomes):
+        yield f"{outcomes.labels[s]} never called the objective, and is not ranked."
+    for s, tally in skipped_runs(outcomes).items():
+        yield (
+            f"Skipped {tally.times} of the runs of {outcomes.labels[s]}: "
+            f"{_reason(outcomes, s) or 'it gave no reason'}."
         )
     if failed := failed_runs(outcomes):
         failures = sum(tally.times for tally in failed.values())

@@ -1,30 +1,57 @@
-"""The names of the goals, and the texts that define the measures."""
+"""The names of the goals, and the texts that define the measures.
+
+A table's file carries the definitions that it needs as notes. The page gives each once.
+"""
 
 from __future__ import annotations
 
 from trbbench.report.measures.goals import Goal
+from trbbench.report.measures.ranking import Ranking
 
+SOLVED_TEXT = (
+    "The relative gap of a point is (f − f_L) / (f(x0) − f_L), where f_L is the least value known "
+    "for the problem: its known minimum, or the best answer at any level and repeat. A run solves "
+    "a problem to the tolerance τ if its answer has a gap of at most τ. Its cost is the evaluation "
+    "from which the point that looked best to it stayed that good."
+)
 CERTIFIED_TEXT = (
-    "Certified means that f exceeds the certified minimum f* by at most 0.1% of f* and of the "
-    "possible reduction (by 1e-12 of the reduction where f* is 0 to rounding)."
+    "Certified means that f exceeds the certified minimum f* by at most 0.1% of f* and of "
+    "f(x0) − f* (by 1e-12 of the latter where f* is 0 to rounding)."
 )
-
-
-ACCURACY_TEXT = (
-    "A run solves a problem to the accuracy τ if its answer leaves at most a share τ of the "
-    "possible reduction, from f at the start to the least value known. Its cost is the evaluation "
-    "from which the point that looked best to it stayed that good. A performance profile compares "
-    "the cost with the least of any solver, and a data profile with the number of variables n. "
-    "Unsolved problems stay in the denominator. Problems are grouped by the solvers that ran them, "
-    "so a skipped run is no loss."
+PROFILES_TEXT = (
+    "A performance profile (Dolan and Moré) shows the share of problems solved within a factor of "
+    "the least cost of any solver, and a data profile (Moré and Wild) within a budget. Higher is "
+    "better. Unsolved problems stay in the denominator. Problems are grouped by the solvers that "
+    "ran them, so a skipped run is no loss."
 )
-
-
+RANKING_TEXT = (
+    "Solvers with a clear lead come first. Otherwise the order is by the share solved, then by "
+    "wins: the share of runs in which no solver had a lower cost."
+)
 RATIO_TEXT = (
-    "The ratio is a geometric mean over the problems on which both solvers got there in the same "
-    "repeat; under 1, the solver needs fewer evaluations than the baseline. The brackets are a 95% "
-    "Student interval over those problems, or over the repeats if there is one problem. It says "
-    "nothing of the runs that either missed."
+    "The ratio is the geometric mean of a solver's cost over the baseline's, where both succeeded "
+    "in the same repeat; under 1, it needs fewer evaluations. It says nothing of the runs that "
+    "either missed. The brackets are Student's 95% interval over the problems, or over the repeats "
+    "in a study of one problem. Ratios that do not vary give no interval."
+)
+LEAD_TEXT = (
+    "A solver is ahead of another if it solves clearly more, or else if it needs clearly fewer "
+    "evaluations where both succeed and wins more runs than it loses. A difference is clear if a "
+    "one-sided paired permutation test over the problems gives p ≤ 0.01, and its 95% interval "
+    "excludes no difference. A problem's levels and repeats count as one problem. In a sweep the "
+    "headline has half of that risk, and the levels share the rest. Among equal solvers, chance "
+    "names a leader in under 5% of studies."
+)
+COCO_TEXT = (
+    "COCO's 51 targets lie from 1e2 down to 1e-8 above each problem's minimum, five to a decade. "
+    "The ECDF is the share of all pairs of a run and a target that were reached within a budget, "
+    "without simulated restarts. In tests and intervals, all instances and dimensions of a "
+    "function count as one problem."
+)
+ERT_TEXT = (
+    "The expected running time (ERT) is the evaluations that a solver's runs on all instances "
+    "spent before reaching the target, over the number that reached it. That number is in "
+    "brackets if some did not."
 )
 
 
@@ -38,3 +65,12 @@ def goal_phrase(goal: Goal) -> str:
     if goal.otherwise:
         return f"the certified minimum ({goal_label(goal.otherwise)} where there is none)"
     return "the certified minimum" if goal.tau is None else f"the accuracy {goal_label(goal)}"
+
+
+def ranked_by(ranking: Ranking) -> str:
+    return "COCO's targets" if ranking.coco else goal_phrase(ranking.goal)
+
+
+def solved_texts(goals: list[Goal]) -> dict[str, str]:
+    """What solving means, by term."""
+    return {"Solved": SOLVED_TEXT} | ({"Certified": CERTIFIED_TEXT} if not goals[-1].tau else {})

@@ -1,74 +1,93 @@
-"""The sentences under a comparison's headline: its figures, and what they leave out."""
+"""The sentences under a comparison's headline: what it rests on, and what it leaves out."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping
 
-from trbbench.report.findings.definitions import goal_label, goal_phrase
+from trbbench.report.findings.definitions import goal_label, ranked_by
+from trbbench.report.findings.headline import headline, independent, no_ranking
 from trbbench.report.measures.leads import Leads
 from trbbench.report.measures.ranking import Ranking
 from trbbench.report.text.wording import counted, percent, some
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-FEW_RUNS = 6  # with fewer, no sign test could call a lead clear
+MOST_LEVELS_TOLD = 8  # in the finding; each level's section opens with its own
 
 
-def evidence(ranking: Ranking) -> list[str]:
-    labels, outcomes, goal = ranking.labels, ranking.outcomes, ranking.goal
-    if not labels or not ranking.trusted:
+def evidence(leads: Leads) -> list[str]:
+    ranking = leads.ranking
+    if not ranking.labels or not ranking.trusted:
         return []
+    test = () if no_ranking(leads) or not ranking.share.any() else _test(leads)
+    return [_first_row(leads), *test, *_misses(ranking), *_limits(ranking)]
 
-    phrase = goal_phrase(goal)
 
-    def ranked(shares: NDArray) -> str:
-        order = sorted(ranking.order, key=lambda s: -shares[s])
-        return ", ".join(f"{labels[s]} {percent(shares[s])}" for s in order)
+def _first_row(leads: Leads) -> str:
+    ranking, first = leads.ranking, leads.order[0]
+    share, problems = percent(ranking.share[first]), counted(ranking.count, "problem")
+    reached = f"{ranked_by(ranking)} in {share} of its runs"
+    reached = f"{share} of {ranked_by(ranking)}" if ranking.coco else reached
+    return f"On {problems}, {ranking.labels[first]} reached {reached}."
 
-    solved, problems = ranking.share, counted(len(ranking.problems), "problem")
-    if len(labels) == 1:
-        found = [f"{labels[0]} reached {phrase} in {percent(solved[0])} of its runs on {problems}."]
+
+def _test(leads: Leads) -> Iterator[str]:
+    labels, first, rival = leads.ranking.labels, leads.order[0], leads.closest
+    more, less, fewer, greater = leads.tally(first, rival)
+    solved = f"solved more on {more} and less on {less}" if more or less else "solved the same"
+    needed = f", and where both succeeded needed fewer evaluations on {fewer} and more on {greater}"
+    needed *= bool(fewer or greater)
+    yield f"Against {labels[rival]}, of {independent(leads)}, it {solved}{needed}."
+    if leads.problems < leads.needed:
+        yield f"A lead needs at least {leads.needed} problems; repeats and levels add none."
+    elif len(leads.leaders) == 1:
+        yield f"Its lead over every rival passes a paired test, at p ≤ {leads.risk:.2g}."
     else:
-        repeats = f" in {outcomes.repeats} repeats" * (outcomes.repeats > 1)
-        found = [f"Reached {phrase}, on {problems}{repeats}: {ranked(solved)}."]
-        if ranking.runs >= FEW_RUNS and (behind := [labels[s] for s in Leads.of(ranking).behind]):
-            found[0] += f" {labels[ranking.order[0]]} is clearly ahead of {some(behind, 8)}."
-        if solved.any():
-            found.append(
-                f"Got there in the fewest evaluations, ties included: {ranked(ranking.fastest)}."
-            )
-    if 0 < len(names := outcomes.names_of(ranking.unsolved)) < len(ranking.problems):
-        found.append(f"No solver got there on {counted(len(names), 'problem')}: {some(names)}.")
-    if goal.tau is None:
-        short = ranking.false_convergences
-        counts = ", ".join(f"{labels[s]} {short[s]}" for s in ranking.order)
-        found.append(f"Runs that reported convergence short of it: {counts}.")
+        yield (
+            f"That is no clear lead, which needs p ≤ {leads.risk:.2g} in a paired test: more than "
+            "a 95% interval that excludes 1."
+        )
+        if behind := [labels[s] for s in leads.behind_first]:
+            yield f"{labels[first]} is clearly ahead of {some(behind, 8)}."
+
+
+def _misses(ranking: Ranking) -> Iterator[str]:
+    if ranking.coco:
+        return
+    outcomes, goal = ranking.outcomes, ranking.goal
     main = outcomes.goals[outcomes.main_goal]
     if goal not in (main, main.otherwise):
         usual = goal_label(main.otherwise or main)
-        found.append(f"With these inexact values, no solver reached {usual} in half of its runs.")
-    return found + _limits(ranking)
+        yield f"With these inexact values, no solver reached {usual} in half of its runs."
+    if 0 < len(names := ranking.unsolved) < ranking.count:
+        yield f"No solver got there on {counted(len(names), 'problem')}: {some(names)}."
+    if goal.tau is None:
+        short = ranking.false_convergences
+        counts = ", ".join(f"{ranking.labels[s]} {short[s]}" for s in ranking.order)
+        yield f"Runs that reported convergence short of it: {counts}."
 
 
-def _limits(ranking: Ranking) -> list[str]:
-    outcomes, found = ranking.outcomes, []
+def _limits(ranking: Ranking) -> Iterator[str]:
     if count := ranking.unknown_minima(improved=True):
-        found.append(
+        yield (
             f"The minimum of {counted(count, 'problem')} is unknown. The best answer in this "
-            "report stands in for it, so some solver always counts as solving."
+            "report stands in for it, so some run always counts as solving."
         )
     if count := ranking.unknown_minima(improved=False):
-        found.append(
+        yield (
             f"No solver improved on the start of {counted(count, 'problem')} whose minimum is "
             "unknown, which counts as unsolved."
         )
-    if outcomes.repeats == 1 and len(ranking.labels) > 1:
-        found.append(
-            "Counts move with rounding and chance, and one repeat cannot show by how much."
-        )
     if count := ranking.attempted - ranking.common:
-        found.append(f"Not counted here: {counted(count, 'problem')} that not every solver ran.")
-    if count := ranking.common - len(ranking.problems):
-        found.append(f"Not counted here: {counted(count, 'problem')} whose values do not repeat.")
-    return found
+        yield f"Not counted here: {counted(count, 'problem')} that not every solver ran."
+    if count := ranking.common - ranking.count:
+        yield f"Not counted here: {counted(count, 'problem')} whose values do not repeat."
+
+
+def level_sentences(by_label: Mapping[str, Leads]) -> list[str]:
+    """The finding at each level that can have one, with those that agree put together."""
+    levels: dict[str, list[str]] = {}
+    for label, leads in by_label.items():
+        if len(leads.ranking.labels) > 1 and leads.problems >= leads.needed:
+            levels.setdefault(headline(leads), []).append(label)
+    told = [f"At {some(labels)}: {claim}." for claim, labels in levels.items()]
+    pooled = [f"The headline and the table pool the sweep's {counted(len(by_label), 'level')}."]
+    return pooled * bool(by_label) + told * (len(told) <= MOST_LEVELS_TOLD)

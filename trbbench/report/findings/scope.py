@@ -12,7 +12,7 @@ from trbbench.report.text.wording import counted, some
 
 CREDITS = {
     "nist": "data and certified values from NIST's Statistical Reference Datasets",
-    "bbob": "functions from the COCO platform",
+    **dict.fromkeys(["bbob", "bbob-coco"], "functions from the COCO platform"),
 }
 
 
@@ -29,7 +29,7 @@ def scope(outcomes: Outcomes, levels: list[Level]) -> list[tuple[str, str]]:
         "Variants": _variants(outcomes),
         "Sweep": some([level.label for level in levels], 12),
         "Solvers": some(outcomes.labels, 24),
-        "Terms": "; ".join(
+        "Settings": "; ".join(
             [
                 f"{budget}, {counted(outcomes.repeats, 'repeat')}",
                 _set_up(settings.get("own_defaults")),
@@ -60,6 +60,7 @@ def _problems(outcomes: Outcomes) -> str:
     problems = outcomes.problems
     sources = [*dict.fromkeys(name.partition("/")[0] for name in outcomes.names if "/" in name)]
     named = [f"{name} ({CREDITS[name]})" if name in CREDITS else name for name in sources]
+    problems = problems.groupby(outcomes.families).head(1)  # one level of each
     bounded = int((problems[["n_lower", "n_upper", "n_both"]].sum(axis=1) > 0).sum())
     known = int(problems["f_star"].notna().sum())
     return (
@@ -76,6 +77,8 @@ def _variants(outcomes: Outcomes) -> str:
         if (problems["identity"] == "").all() and not outcomes.answered.any():
             return "none recorded; a store without answers does not show a catalogue's variants"
         return "none; solvers see the true values"
+    if problems["level"].any():
+        return some([*dict.fromkeys(texts.replace("", "none"))], 8)
     counts = texts.replace("", "none").value_counts(sort=False)
     if len(counts) == 1:
         return str(counts.index[0])

@@ -40,6 +40,15 @@ def missing_solvers(outcomes: Outcomes) -> list[int]:
     return np.flatnonzero(~outcomes.ran.any(axis=(0, 2))).tolist()
 
 
+def idle_solvers(outcomes: Outcomes) -> list[int]:
+    return np.flatnonzero(outcomes.idle).tolist()
+
+
+def skipped_runs(outcomes: Outcomes) -> dict[int, Tally]:
+    """Of the solvers that are not missing altogether."""
+    return _by_solver((outcomes.status == "skipped") & outcomes.ran.any(axis=(0, 2))[:, None])
+
+
 def failed_runs(outcomes: Outcomes) -> dict[int, Tally]:
     return _by_solver(outcomes.failed)
 

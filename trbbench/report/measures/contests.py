@@ -61,18 +61,19 @@ class Contest:
     f0: float
     f_star: float  # NaN if unknown
     traces: dict[int, Trace]
+    f_low: float  # the least value known for the problem, from every level and repeat
 
-    def f_low(self, solvers: Iterable[int]) -> float:
-        """The least value known from the problem's f*, its start and these solvers' answers."""
-        found = [self.traces[solver].least for solver in solvers if solver in self.traces]
-        return float(np.fmin.reduce([self.f_star, self.f0, *found]))
+    def least_of(self, solvers: Iterable[int]) -> float:
+        """The least value of the start and of these solvers' answers, in this contest alone."""
+        return min([self.f0, *(self.traces[s].least for s in solvers if s in self.traces)])
 
     def targets(self, f_low: float) -> np.ndarray:
         """Moré and Wild's test: all but a share τ of the possible reduction."""
         return np.array([Goal(tau).target(self.f0, f_low, self.f_star) for tau in TOLERANCES])
 
-    def left(self, values: np.ndarray, f_low: float) -> np.ndarray:
-        """The share of the possible reduction that each value leaves; 1 if none is possible."""
+    def left(self, values: np.ndarray) -> np.ndarray:
+        """The relative gap: the share of the possible reduction that each value leaves."""
+        f_low = self.f_low
         if not self.f0 > f_low:
             return np.ones_like(values)
         with np.errstate(over="ignore", invalid="ignore"):

@@ -33,11 +33,10 @@ class Convergence:
     def of(cls, contest: Contest) -> Convergence:
         """Plot the share of the possible reduction that is still to be made, on a log axis."""
         longest = max(1, *(trace.length for trace in contest.traces.values()))
-        f_low = contest.f_low(contest.traces)
         paths, lines = {}, {}
         for solver, trace in contest.traces.items():
             if np.isfinite(trace.curve).any():
-                left = contest.left(np.append(trace.curve, trace.least), f_low)
+                left = contest.left(np.append(trace.curve, trace.least))
                 at = np.unique(np.rint(np.geomspace(1, trace.length, MOST_POINTS)).astype(int))
                 lines[solver] = Line(at, left[at - 1], float(left[-1]))
                 paths[solver] = _path(left, int(np.isfinite(trace.curve).argmax()), longest)

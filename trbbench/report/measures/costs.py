@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from trbbench.report.measures.contests import Contest
+from trbbench.report.measures.contests import Contest, Trace
 from trbbench.report.measures.goals import TOLERANCES, certified_among
 from trbbench.report.measures.outcomes import Outcomes
 
@@ -17,8 +17,13 @@ ROUNDING = 1e-13  # a relative fall of f that is no more than this is no improve
 TargetRule = Callable[[Contest], np.ndarray | None]
 
 
-def accuracy_among(solvers: list[int]) -> TargetRule:
-    return lambda contest: contest.targets(contest.f_low(solvers))
+def accuracy_among(outcomes: Outcomes, solvers: list[int]) -> TargetRule:
+    f_low = outcomes.least_known(solvers).tolist()
+    return lambda contest: contest.targets(min(f_low[contest.problem], contest.f0))
+
+
+def _is_below(f: float, f0: float) -> bool:
+    return f < f0 - ROUNDING * abs(f0)
 
 
 class Hits:
@@ -33,7 +38,11 @@ class Hits:
         if targets is None:
             return
         for solver, trace in contest.traces.items():
-            self.cost[:, contest.problem, solver, contest.repeat] = trace.first_hits(targets)
+            hits = self._judged(contest, trace).first_hits(targets)
+            self.cost[:, contest.problem, solver, contest.repeat] = hits
+
+    def _judged(self, contest: Contest, trace: Trace) -> Trace:
+        return trace
 
 
 class Accuracy(Hits):
@@ -51,14 +60,14 @@ class Accuracy(Hits):
     def record(self, contest: Contest) -> None:
         place = contest.problem, contest.repeat
         answers = np.array([trace.least for trace in contest.traces.values()])
-        self.f_low[place] = f_low = contest.f_low(contest.traces)
-        self.improved[place] = float(answers.min()) < contest.f0 - ROUNDING * abs(contest.f0)
-        self.left[place[0], list(contest.traces), place[1]] = contest.left(answers, f_low)
+        self.f_low[place] = contest.f_low
+        self.improved[place] = _is_below(float(answers.min()), contest.f0)
+        self.left[place[0], list(contest.traces), place[1]] = contest.left(answers)
         super().record(contest)
 
     def _targets(self, contest: Contest) -> np.ndarray:
         place, goals = (contest.problem, contest.repeat), self.outcomes.goals
-        if not self.improved[place] and np.isnan(contest.f_star):
+        if not _is_below(contest.f_low, contest.f0) and np.isnan(contest.f_star):
             return np.full(len(goals), -np.inf)  # nothing shows that the start is a solution
-        values = contest.f0, float(self.f_low[place]), float(contest.f_star)
+        values = contest.f0, contest.f_low, float(contest.f_star)
         return np.array([goal.target(*values, self.certified[place[0]]) for goal in goals])

@@ -11,6 +11,7 @@ from scipy.special import ndtri, stdtrit
 
 LEVEL = 0.95
 DRAWS = 2000
+SAME = 1e-12  # logarithms of ratios, or shares, that differ by rounding only
 
 
 @dataclass(frozen=True)
@@ -72,9 +73,9 @@ def estimate_sum(values: np.ndarray, *, one_run: bool) -> Estimate:
 
 
 def estimate_mean(values: np.ndarray) -> Estimate:
-    """The mean of independent values, with Student's 95% interval if there are several."""
-    if len(values) < 2:
-        return Estimate(*values.tolist())
+    """The mean of independent values, with Student's 95% interval if they show any spread."""
+    if len(values) < 2 or np.ptp(values) <= SAME:
+        return Estimate(*values[:1].tolist())
     mean, error = float(values.mean()), values.std(ddof=1) / math.sqrt(len(values))
     return Estimate(mean, mean, mean).widened(stdtrit(len(values) - 1, (1 + LEVEL) / 2) * error)
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
 from trbbench.report.measures.outcomes import Outcomes
 from trbbench.report.measures.profiles import Cohort
 from trbbench.report.text.escape import one_line, without_paths
@@ -17,10 +19,25 @@ class Level:
     label: str
     prefix: str  # of its files' names
     members: Cohort
+    of_solvers: bool = False  # it sets an option of solvers, not a variant of problems
 
 
 def whole(outcomes: Outcomes) -> Cohort:
-    return Cohort(list(range(len(outcomes.ids))), list(range(len(outcomes.solvers))))
+    """Every problem, and every solver that took part."""
+    return Cohort(list(range(len(outcomes.ids))), np.flatnonzero(~outcomes.idle).tolist())
+
+
+def unswept_names(outcomes: Outcomes) -> list[str]:
+    """Each solver's label without its level, which all the levels of one solver share."""
+    marks = [f"[{one_line(without_paths(label))}]" for label in _option_levels(outcomes)]
+    return [
+        next((label.replace(mark, "") for mark in marks if mark in label), label)
+        for label in outcomes.labels
+    ]
+
+
+def _option_levels(outcomes: Outcomes) -> list[str]:
+    return list(outcomes.study.settings.get("sweep") or {})
 
 
 def levels_of(outcomes: Outcomes) -> list[Level]:
@@ -30,15 +47,13 @@ def levels_of(outcomes: Outcomes) -> list[Level]:
     for p, label in enumerate(outcomes.problems["level"]):
         rows.setdefault(label, []).append(p)
     found = [(label, Cohort(rows[label], everything.solvers)) for label in rows if len(rows) > 1]
-
-    sweep = outcomes.study.settings.get("sweep") or {}
-    swept = {solver for solvers in sweep.values() for solver in solvers}
-    for label, solvers in sweep.items():
-        # A solver that has no such option is a rival at every level.
-        rivals = [
-            s for s, name in enumerate(outcomes.solvers) if name in solvers or name not in swept
-        ]
-        if set(solvers) & set(outcomes.solvers) and rivals != everything.solvers:
+    variants, names = len(found), unswept_names(outcomes)
+    for label in _option_levels(outcomes):
+        here = [s for s in everything.solvers if f"[{label}]" in outcomes.solvers[s]]
+        # A solver that lacks this level is a rival with all the levels that it has.
+        swept = {names[s] for s in here}
+        rivals = [s for s in everything.solvers if s in here or names[s] not in swept]
+        if rivals != everything.solvers:
             found.append((label, Cohort(everything.problems, rivals)))
 
     levels, taken = [], set()
@@ -50,5 +65,5 @@ def levels_of(outcomes: Outcomes) -> list[Level]:
         while name in taken:
             name += f"-{number}"
         taken.add(name)
-        levels.append(Level(label, f"{name}-", members))
+        levels.append(Level(label, f"{name}-", members, number > variants))
     return levels

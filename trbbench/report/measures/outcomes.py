@@ -26,15 +26,17 @@ class Outcomes:
         runs = study.runs
         self.study = Selection.of(study) if isinstance(study, Study) else study
         self.goals, self.main_goal = goals_for(study.problems, tolerances)
+        self.given_tolerances = bool(tolerances)
         if self.study.is_paper:
             self.goals, self.main_goal = [*map(Goal, TOLERANCES)], 1
         self.problems = study.problems
         self.ids: list[str] = list(self.problems["problem"])
         self.names = [without_paths(problem) for problem in self.ids]
-        # The levels of one problem are no independent evidence, so they share a number here.
+        # The levels of one problem have one minimum and count once, so they share a number here.
         pairs = zip(self.ids, self.problems["level"], strict=True)
         plain = [without_level(problem) if level else problem for problem, level in pairs]
-        self.families = pd.Index(plain).factorize()[0]
+        self.families, ids = pd.Index(plain).factorize()
+        self._family_names = [without_paths(problem) for problem in ids]
         self.n = self.problems["n"].to_numpy(int)
         self.solvers: list[str] = list(dict.fromkeys(runs["solver"]))
         self.labels = _labels(self.solvers)
@@ -53,14 +55,32 @@ class Outcomes:
         self.answered = np.zeros(self.shape, dtype=bool)
         self.answered[self._places] = runs["judged"] == "answer"
         self.f_at_x = self.column("f_at_x")
+        # A solver that never called the objective took no part, whatever it returned.
+        self.idle = self.ran.any(axis=(0, 2)) & ~(self.nfev > 0).any(axis=(0, 2))
 
     def column(self, name: str) -> np.ndarray:
         values = np.full(self.shape, np.nan)
         values[self._places] = self.study.runs[name].to_numpy(float)
         return np.where(self.ran, values, np.nan)
 
-    def names_of(self, problems: Iterable[int]) -> list[str]:
-        return [self.names[p] for p in problems]
+    def distinct(self, problems: Iterable[int]) -> list[str]:
+        """The names of these problems, with all levels of one as one."""
+        families = dict.fromkeys(self.families[list(problems)])
+        return [self._family_names[family] for family in families]
+
+    def least_known(self, solvers: Sequence[int]) -> np.ndarray:
+        """Each problem's f_L: the least of f*, its starts and these solvers' answers.
+
+        It is taken over every level and repeat. In one repeat alone, the best of several poor
+        answers would count as the minimum.
+        """
+        answers = np.where(self.answered, self.f_at_x, self.f)[:, [*solvers]]
+        known = [answers[:, ~self.idle[[*solvers]]], self.f0, self.problems[["f_star"]].to_numpy()]
+        least = np.full(len(self._family_names), np.inf)
+        for values in known:
+            finite = np.where(np.isfinite(values), values, np.inf)
+            np.minimum.at(least, self.families[np.indices(finite.shape)[0]], finite)
+        return least[self.families]
 
     def termination_cost(self) -> np.ndarray:
         """Evaluations until the solver stopped by itself, with some finite value in hand."""
@@ -70,16 +90,18 @@ class Outcomes:
     def contests(self) -> Iterator[Contest]:
         """Read the histories, holding those of one contest at a time."""
         f_stars = self.problems["f_star"].to_numpy(float)
+        f_lows = self.least_known(range(len(self.solvers))).tolist()
         for p, k in np.argwhere(self.ran.any(axis=1)).tolist():
             traces = {s: self._trace(p, s, k) for s in np.flatnonzero(self.ran[p, :, k]).tolist()}
             starts = [f0 for f0 in self.f0[p, :, k] if np.isfinite(f0)]
             # Where f fails at the start, the worst first value of any solver stands in for it.
             starts = starts or [trace.value[0] for trace in traces.values() if len(trace.value)]
-            yield Contest(p, k, float(max(starts, default=np.inf)), f_stars[p], traces)
+            f0 = float(max(starts, default=np.inf))
+            yield Contest(p, k, f0, f_stars[p], traces, f_lows[p])
 
     def _trace(self, p: int, s: int, k: int) -> Trace:
         run = self.ids[p], self.solvers[s], k
-        if self.answered[p, s, k]:
+        if self.answered[p, s, k] and not self.idle[s]:
             return Trace.kept(self.study.curve(*run), self.f_at_x[p, s, k])
         return Trace.of(self.study.history(*run))
 

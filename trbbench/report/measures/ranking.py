@@ -2,40 +2,66 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 
+from trbbench.report.measures.coco import RunTimes
 from trbbench.report.measures.costs import Accuracy
+from trbbench.report.measures.pairs import independent_units
 from trbbench.report.measures.profiles import Cohort, cohorts, performance_ratios
+from trbbench.report.measures.ratios import ratio_fields
+
+RUNS = (0, 1, 3)  # the axes of [target, problem, solver, repeat] that a solver's share is over
 
 
 class Ranking:
     """Arrays here are indexed by position in `problems` and `solvers`, and by repeat."""
 
-    def __init__(self, accuracy: Accuracy, within: Cohort) -> None:
-        """Rank the largest group of the solvers of `within` that have problems in common."""
-        self.accuracy, self.outcomes = accuracy, accuracy.outcomes
+    def __init__(
+        self,
+        accuracy: Accuracy,
+        within: Cohort,
+        baseline: str | None = None,
+        coco: RunTimes | None = None,
+        place: int | None = None,
+    ) -> None:
+        """Rank the largest group of the solvers of `within` that have problems in common.
+
+        They are ranked by COCO's targets if `coco` is given, or else by the goal at `place`.
+        """
+        self.accuracy, self.outcomes, self.coco = accuracy, accuracy.outcomes, coco
         nfev = within.select(self.outcomes.nfev)
         self.entrants = int(np.sum(~np.isnan(nfev).all(axis=(0, 2))))
-        self.attempted = int(np.sum(~np.isnan(nfev).all(axis=(1, 2))))
+        attempted = np.array(within.problems, dtype=int)[~np.isnan(nfev).all(axis=(1, 2))]
         first = next(iter(cohorts(nfev)), Cohort([], []))
         common = [within.problems[p] for p in first.problems]
-        self.common = len(common)
         # Values that do not repeat rank solvers by luck, so they count only if nothing else does.
         varying = self.outcomes.problems["unrepeatable"].to_numpy(bool)
         self.trusted = not varying[common].all()
         self.problems = [p for p in common if not varying[p]] or common
+        self.attempted, self.common, self.count = (
+            len(self.outcomes.distinct(problems)) for problems in (attempted, common, self.problems)
+        )
+        self.units = independent_units(self.outcomes)[self.problems]
         self.solvers = [within.solvers[s] for s in first.solvers]
         self.labels = [self.outcomes.labels[s] for s in self.solvers]
         self.inexact = bool(self.outcomes.problems["inexact"].iloc[self.problems].any())
 
-        cohort = Cohort(self.problems, self.solvers)
-        self.costs, self.left = cohort.select(accuracy.cost), cohort.select(accuracy.left)
-        self.runs = len(self.problems) * self.outcomes.repeats  # of each solver
-        self.solved = np.isfinite(self.costs).sum(axis=(1, 3)) / max(self.runs, 1)  # [goal, solver]
-        self.place = self._deciding_goal()
-        self.goal, self.cost = self.outcomes.goals[self.place], self.costs[self.place]
-        self.wins = performance_ratios(self.cost) == 1
-        self.fastest = self.wins.sum(axis=(0, 2)) / max(self.runs, 1)
+        self.cohort = Cohort(self.problems, self.solvers)
+        self.left = self.cohort.select(accuracy.left)
+        runs = max(len(self.problems) * self.outcomes.repeats, 1)  # of each solver
+        hits = np.isfinite(self.cohort.select(accuracy.cost))
+        self.solved = hits.sum(axis=(1, 3)) / runs  # [goal, solver]
+        self.place = self._deciding_goal() if place is None else place
+        self.goal = self.outcomes.goals[self.place]
+        self._study_cost = coco.cost if coco else accuracy.cost[[self.place]]
+        self.cost = self.cohort.select(self._study_cost)  # [target, problem, solver, repeat]
+        wins = np.array([performance_ratios(cost) == 1 for cost in self.cost])
+        self.share = np.isfinite(self.cost).sum(axis=RUNS) / (runs * len(self.cost))
+        self.fastest = wins.sum(axis=RUNS) / (runs * len(self.cost))
+        self.baseline = self._baseline(baseline)  # as a place in the study
 
     def _deciding_goal(self) -> int:
         """Noise puts a floor under f: take a looser goal while nobody solves half of the runs."""
@@ -48,12 +74,17 @@ class Ranking:
             place = goals.index(usual) if usual else place - 1
         return place
 
-    def tally(self, successes: np.ndarray) -> np.ndarray:
-        """Successes as [problem, solver, repeat], with the levels of each problem added up."""
-        found, places = np.unique(self.outcomes.families[self.problems], return_inverse=True)
-        counts = np.zeros((len(found), *successes.shape[1:]))
-        np.add.at(counts, places, successes)
-        return counts
+    def _baseline(self, wanted: str | None) -> int:
+        """The solver asked for, or else the first that solved anything."""
+        if wanted is not None:
+            return self.outcomes.solvers.index(wanted)
+        return self.solvers[int((self.share > 0).argmax())] if self.solvers else 0
+
+    @cached_property
+    def ratios(self) -> list[dict[str, Any]]:
+        """Each solver's evaluations over the baseline's."""
+        study = self.outcomes, self._study_cost, self.problems
+        return [ratio_fields(*study, solver, self.baseline) for solver in self.solvers]
 
     @property
     def median_left(self) -> np.ndarray:
@@ -62,12 +93,12 @@ class Ranking:
     @property
     def order(self) -> list[int]:
         """By the share solved, then by the share of fewest evaluations, then by the answers."""
-        return np.lexsort([self.median_left, -self.fastest, -self.solved[self.place]]).tolist()
+        return np.lexsort([self.median_left, -self.fastest, -self.share]).tolist()
 
-    @property
-    def share(self) -> np.ndarray:
-        """Of each solver's runs, those that reached the deciding goal."""
-        return self.solved[self.place]
+    def share_within(self, budget: float) -> np.ndarray:
+        """Of each solver's targets, those reached within `budget` evaluations a variable."""
+        n = self.outcomes.n[self.problems][:, None, None]
+        return np.mean(self.cost <= budget * n, axis=RUNS)
 
     @property
     def improved(self) -> np.ndarray:
@@ -75,23 +106,22 @@ class Ranking:
         return self.accuracy.improved[self.problems].any(axis=1)
 
     @property
-    def unsolved(self) -> list[int]:
-        """The problems on which no solver reached the goal, as positions in the study."""
-        return [self.problems[p] for p in np.flatnonzero(~np.isfinite(self.cost).any(axis=(1, 2)))]
+    def unsolved(self) -> list[str]:
+        """The problems on which no solver reached the goal, at any level."""
+        return self._never(np.isfinite(self.cost).any(axis=(0, 2, 3)))
+
+    def _never(self, happened: np.ndarray) -> list[str]:
+        once = set(self.outcomes.distinct(np.array(self.problems, dtype=int)[happened]))
+        return [name for name in self.outcomes.distinct(self.problems) if name not in once]
 
     @property
     def false_convergences(self) -> np.ndarray:
         """Each solver's runs that reported convergence short of the goal."""
-        claimed = Cohort(self.problems, self.solvers).select(self.outcomes.status) == "converged"
-        return (claimed & np.isinf(self.cost)).sum(axis=(0, 2))
+        claimed = self.cohort.select(self.outcomes.status) == "converged"
+        return (claimed & np.isinf(self.cost[-1])).sum(axis=(0, 2))
 
     def unknown_minima(self, *, improved: bool) -> int:
         """The problems without a known minimum on whose start some solver improved, or none."""
-        unknown = self.outcomes.problems["f_star"].isna().to_numpy()[self.problems]
-        return int(np.sum(unknown & (self.improved == improved)))
-
-    def baseline(self, wanted: str | None) -> int:
-        """The solver asked for, or else the first that solved anything, by place in the study."""
-        if wanted is not None:
-            return self.outcomes.solvers.index(wanted)
-        return self.solvers[int((self.share > 0).argmax())] if self.solvers else 0
+        known = self.outcomes.problems["f_star"].notna().to_numpy()[self.problems]
+        stuck = len(self._never(known | self.improved))
+        return len(self._never(known)) - stuck if improved else stuck

@@ -4,46 +4,34 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from trbbench.report.measures.costs import Accuracy
-from trbbench.report.measures.intervals import Estimate, estimate_mean
-
-
-def _logs(cost: np.ndarray, solver: int, baseline: int) -> np.ndarray:
-    """As [problem, repeat]; NaN unless both reached the goal."""
-    ours, theirs = cost[:, solver], cost[:, baseline]
-    both = np.isfinite(ours) & np.isfinite(theirs)
-    return np.log(np.divide(ours, theirs, out=np.full(ours.shape, np.nan), where=both))
-
-
-def _by_problem(logs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The problems that have a ratio, their numbers of repeats, and their means."""
-    counts = np.isfinite(logs).sum(axis=1)
-    rows = np.flatnonzero(counts)
-    return rows, counts[rows], np.nansum(logs[rows], axis=1) / counts[rows]
+from trbbench.report.measures.outcomes import Outcomes
+from trbbench.report.measures.pairs import independent_units, log_ratios, mean_ratio
 
 
 def ratio_fields(
-    accuracy: Accuracy, cost: np.ndarray, problems: list[int], solver: int, baseline: int
+    outcomes: Outcomes, cost: np.ndarray, problems: list[int], solver: int, baseline: int
 ) -> dict[str, Any]:
-    """The mean ratio on `problems`, its interval and its support, from one goal's costs."""
-    logs = _logs(cost[problems], solver, baseline)
-    rows, _, means = _by_problem(logs)
-    units = pd.Series(means).groupby(accuracy.outcomes.families[problems][rows]).mean().to_numpy()
-    mean = estimate_mean(units if len(units) > 1 else _by_problem(logs.T)[2]).map(math.exp)
-    if solver == baseline:
-        mean = Estimate(mean.value)
-    return mean.fields("ratio") | {"problems": len(rows)}
+    """The mean ratio on `problems`, its interval and its support.
+
+    `cost` is indexed [target, problem, solver, repeat].
+    """
+    ours, theirs = cost[:, problems, solver], cost[:, problems, baseline]
+    both = (np.isfinite(ours) & np.isfinite(theirs)).any(axis=(0, 2))
+    mean = mean_ratio(ours, theirs, independent_units(outcomes)[problems])
+    return mean.fields("ratio") | {"problems": len(outcomes.distinct(compress(problems, both)))}
 
 
 def _pairs(accuracy: Accuracy, solvers: Sequence[int], baseline: int) -> Iterator[tuple]:
     outcomes = accuracy.outcomes
     for solver in solvers:
-        if solver != baseline and outcomes.ran[:, solver].any():
+        if solver != baseline and outcomes.ran[:, solver].any() and not outcomes.idle[solver]:
             for goal, cost in zip(outcomes.goals, accuracy.cost, strict=True):
                 names = {"solver": outcomes.labels[solver], "baseline": outcomes.labels[baseline]}
                 yield solver, cost, names | {"tau": goal.key}
@@ -62,7 +50,7 @@ def mean_ratios(
             "baseline_only": np.isinf(ours) & np.isfinite(theirs),
             "neither": np.isinf(ours) & np.isinf(theirs),
         }
-        fields = ratio_fields(accuracy, cost, problems, solver, baseline)
+        fields = ratio_fields(accuracy.outcomes, cost[None], problems, solver, baseline)
         records.append(names | fields | {key: int(runs.sum()) for key, runs in counts.items()})
     return pd.DataFrame(records)
 
@@ -71,9 +59,10 @@ def ratios_by_problem(accuracy: Accuracy, baseline: int) -> pd.DataFrame:
     """The problems that each mean rests on, with the ratio on each."""
     outcomes = accuracy.outcomes
     records = [
-        (*names.values(), outcomes.names[p], repeats, math.exp(mean))
+        (*names.values(), outcomes.names[p], repeats, math.exp(np.nanmean(logs)))
         for solver, cost, names in _pairs(accuracy, range(len(outcomes.solvers)), baseline)
-        for p, repeats, mean in zip(*_by_problem(_logs(cost, solver, baseline)), strict=True)
+        for p, logs in enumerate(log_ratios(cost[:, solver], cost[:, baseline]))
+        if (repeats := np.isfinite(logs).sum())
     ]
     header = ["solver", "baseline", "tau", "problem", "repeats", "ratio"]
     return pd.DataFrame(records, columns=header)

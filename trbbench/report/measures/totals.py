@@ -21,7 +21,7 @@ def solver_totals(outcomes: Outcomes, cost: np.ndarray, with_time: bool) -> pd.D
     def count(*statuses: str) -> np.ndarray:
         return np.isin(outcomes.status, statuses).sum(axis=(0, 2))
 
-    contested = outcomes.ran & (outcomes.ran.sum(axis=1, keepdims=True) > 1)
+    contested = outcomes.ran & (outcomes.ran[:, ~outcomes.idle].sum(axis=1, keepdims=True) > 1)
     data = pd.DataFrame(
         {
             "solver": outcomes.labels,

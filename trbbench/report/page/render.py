@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import base64
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import jinja2
 
 from trbbench.report.figures.convergence import MOST_FIGURES, PANELS
 from trbbench.report.figures.drawing import PAGE_ONLY
-from trbbench.report.figures.solver_styles import styles
+from trbbench.report.figures.solver_styles import study_styles
 from trbbench.report.findings.caveats import remarks
 from trbbench.report.measures.outcomes import FAILED, Outcomes
 from trbbench.report.page.contents import Contents
@@ -62,6 +62,15 @@ def render(
         svg = files.get(f"{PAGE_ONLY if phone else 'figures/'}{name}.svg")
         return "" if svg is None else f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
 
+    said = {*contents.definitions.values(), *caveats}
+
+    def unsaid(notes: Sequence[str]) -> list[str]:
+        """A table's file has all its notes, but the page says nothing twice."""
+        fresh = [note for note in notes if note not in said]
+        said.update(fresh)
+        return fresh
+
+    in_sections = {table.name for table in contents.section_tables}
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("trbbench.report.page"),
         autoescape=True,
@@ -69,18 +78,20 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    sizes = [(len(outcomes.ids), "problem"), (len(outcomes.solvers), "solver")]
+    sizes = [(len(set(outcomes.families)), "problem"), (len(outcomes.solvers), "solver")]
     sizes += [(outcomes.repeats, "repeat"), (len(outcomes.study.runs), "run")]
     html = environment.get_template("report.html").render(
         contents=contents,
         caveats=caveats,
         size=" · ".join(counted(*size) for size in sizes),
         embedded=embedded,
+        unsaid=unsaid,
+        lead=contents.lead if contents.lead and contents.lead.name not in in_sections else None,
         names=outcomes.names,
         panels=PANELS,
         most_figures=MOST_FIGURES,
         remarks=remarks(outcomes),
-        solvers=list(zip(outcomes.labels, styles(outcomes.labels), strict=True)),
+        solvers=list(zip(outcomes.labels, study_styles(outcomes), strict=True)),
         failures=list(_incidents(outcomes, FAILED)),
         skips=list(_incidents(outcomes, [Status.SKIPPED.value])),
         settings=list(_flatten(outcomes.study.settings)),

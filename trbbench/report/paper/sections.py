@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
+
 from trbbench import registry
 from trbbench.report.figures.profiles import accuracy_sheets
-from trbbench.report.findings.definitions import ACCURACY_TEXT
+from trbbench.report.findings.advantages import advantages
 from trbbench.report.measures.costs import Hits, accuracy_among
 from trbbench.report.measures.histories import read_histories
 from trbbench.report.measures.outcomes import Outcomes
 from trbbench.report.page.contents import Contents, Section
 from trbbench.report.paper.figures.by_table import ratio_figure
 from trbbench.report.paper.figures.printed import printed_figure
-from trbbench.report.paper.findings.definitions import READINGS_TEXT, RULE_TEXT, SOURCE
+from trbbench.report.paper.findings.definitions import DEFINITIONS, RULE_TEXT, SOURCE
 from trbbench.report.paper.findings.overall import (
     agreement_sentences,
     certain_sentences,
     claim_sentences,
     effect_sentences,
+    opening_sentences,
     paper_headline,
     pointer_sentences,
     reading_sentences,
@@ -24,7 +27,7 @@ from trbbench.report.paper.findings.overall import (
     table_sentences,
 )
 from trbbench.report.paper.measures.agreement import agreement_by_row, agreement_by_table
-from trbbench.report.paper.measures.conclusions import Results, results
+from trbbench.report.paper.measures.conclusions import results
 from trbbench.report.paper.measures.effects import effect_means
 from trbbench.report.paper.measures.judgements import judge_all, judge_certain, judge_table6_doubts
 from trbbench.report.paper.measures.ratios import Ratios
@@ -50,6 +53,7 @@ from trbbench.report.paper.tables.claims import (
 from trbbench.report.paper.tables.effects import effects_table, score_table
 from trbbench.report.paper.tables.printed import table1, table6, termination_table
 from trbbench.report.tables.solvers import summary_table
+from trbbench.report.tables.table import Table
 from trbbench.report.text.escape import markdown
 
 
@@ -64,7 +68,9 @@ def paper_contents(outcomes: Outcomes) -> Contents:
     extras = [s for s in everyone if s not in main]
 
     # The reproduction has targets of its own, so that further solvers change nothing in it.
-    accuracy, overall = (Hits(outcomes, accuracy_among(field)) for field in (main, everyone))
+    accuracy, overall = (
+        Hits(outcomes, accuracy_among(outcomes, field)) for field in (main, everyone)
+    )
     figures = Hits(outcomes, significant_figures, len(FIGURES))
     scored = Hits(outcomes, baseline_targets(outcomes, baselines))
     ratios = Ratios(outcomes, baselines, list(readings))
@@ -83,12 +89,20 @@ def paper_contents(outcomes: Outcomes) -> Contents:
         *(termination_table(reruns[number], outcomes) for number in (2, 3, 4, 5)),
         table6(reruns[6], outcomes),
     ]
+    details = [
+        *table_sentences(found, outcomes.repeats),
+        *reading_sentences(found, readings),
+        *claim_sentences(judged),
+        *effect_sentences(change),
+        *certain_sentences(change, judged, certain),
+        *agreement_sentences(baseline),
+    ]
+    lead = lead_table(found) if found else None
+    by_table = [lead, readings_table(found), stops_table(found)] if lead else []
     sections = [
-        *([_by_table(found)] if found else []),
-        Section("profiles", "Figures 1–4", sheets=[printed_figure(reruns[n]) for n in range(2, 6)]),
-        Section(
-            "accuracy", "By accuracy", ACCURACY_TEXT, accuracy_sheets(outcomes, accuracy, main)
-        ),
+        *_printed_sections(printed, reruns, f"{SOURCE} Our TRB is the {readings[TRB]} reading."),
+        Section("figures", "Evidence", tables=by_table[:1], folded=by_table[1:], points=details),
+        Section("accuracy", "By accuracy", sheets=accuracy_sheets(outcomes, accuracy, main)),
         Section("verdict", "Claims", RULE_TEXT, tables=[claims_table(judged, reruns)]),
         Section("doubts", "Doubts", folded=[table for table in doubts if table]),
         Section("change", "The one change", tables=[effects_table(change)]),
@@ -98,34 +112,25 @@ def paper_contents(outcomes: Outcomes) -> Contents:
             tables=[agreement_summary(baseline)],
             folded=[agreement_rows(rows)],
         ),
-        Section(
-            "tables",
-            "Tables 1–6",
-            f"{SOURCE} Our TRB is the {readings[TRB]} reading.",
-            tables=printed,
-        ),
     ]
-    sentences = [
-        *table_sentences(found, outcomes.repeats),
-        *reading_sentences(found, readings),
-        *claim_sentences(judged),
-        *effect_sentences(change),
-        *certain_sentences(change, judged, certain),
-        *agreement_sentences(baseline),
-    ]
+    sentences = [*opening_sentences(found, outcomes.repeats), *details]
     summary = summary_table(outcomes, overall, with_time=False)
     ours = [s for s in main if outcomes.solvers[s] in (TRB, BALL)] + others + extras
     scores = [evaluation_scores(reruns, outcomes, scored, ours)] if ours else []
     score = [*map(score_table, scores)]
     if extras:
-        sentences += score_sentences(scores[0].means, [outcomes.labels[s] for s in extras])
+        points = score_sentences(scores[0].means, [outcomes.labels[s] for s in extras])
+        sentences += points
         text = "These solvers are not in the paper, and have no part in anything above."
         sheets = accuracy_sheets(outcomes, overall, everyone, prefix="beyond-")
-        sections.append(Section("beyond", "Beyond the paper", text, sheets, score))
-    sections.append(Section("solvers", "Solvers", tables=[summary, *([] if extras else score)]))
+        beyond = Section("beyond", "Beyond the paper", text, sheets, score, points=points)
+        sections.append(beyond.with_notes(advantages(outcomes)))
+    solvers = Section("solvers", "Solvers", tables=[summary, *([] if extras else score)])
+    sections.append(solvers.with_notes(advantages(outcomes)))
     sentences += pointer_sentences(found, outcomes.repeats)
     headline = paper_headline(found, outcomes.repeats)
-    in_words = "\n\n".join([f"# {markdown(headline)}", *map(markdown, sentences)]) + "\n"
+    paragraphs = map(markdown, [*sentences, *advantages(outcomes)])
+    in_words = "\n\n".join([f"# {markdown(headline)}", *paragraphs]) + "\n"
     return Contents(
         kicker="A rerun of Arouxét, Echebest and Pilotta (2011)",
         headline=headline,
@@ -135,10 +140,19 @@ def paper_contents(outcomes: Outcomes) -> Contents:
         convergence=convergence,
         exports={"verdict.csv": verdict_frame(judged)},
         files={"tables/finding.md": in_words.encode()},
-        lead=lead_table(found) if found else None,
+        definitions=DEFINITIONS,
+        main_tables=printed,
+        lead=lead,
+        figure=ratio_figure(found) if found else None,
     )
 
 
-def _by_table(found: Results) -> Section:
-    details = [readings_table(found), stops_table(found)]
-    return Section("figures", "By table", READINGS_TEXT, [ratio_figure(found)], details)
+def _printed_sections(
+    printed: list[Table], reruns: Mapping[int, Rerun], source: str
+) -> Iterator[Section]:
+    """Tables 1–6, each with its figure if the paper has one."""
+    source += " A mark is explained under the first table that has it."
+    yield Section("tables", "Tables 1–6", source, tables=printed[:1])
+    for number, table in enumerate(printed[1:], start=2):
+        sheets = [printed_figure(reruns[number])] if number < 6 else []
+        yield Section(table.name, "", sheets=sheets, tables=[table])

@@ -76,8 +76,9 @@ def _problems(folders: Folders) -> tuple[dict[tuple[str, str], str], pd.DataFram
             row["f0"] = starts.get(row["problem"], math.nan)
             home, first = forms[row["problem"]].setdefault(_variants(row), (folder, row))
             first["unrepeatable"] |= row["unrepeatable"]
-            if math.isnan(first["f0"]):
-                first["f0"] = row["f0"]
+            for key in ("f0", "f_star"):  # one folder may know what another does not
+                if math.isnan(first[key]):
+                    first[key] = row[key]
             first["identity"] = first["identity"] or row["identity"]
             first["certified"] |= row["certified"]
             if difference := _difference(first, row):
@@ -105,7 +106,8 @@ def _variants(row: dict[str, Any]) -> str:
 
 
 def _difference(first: dict[str, Any], other: dict[str, Any]) -> str:
-    found = [name for key, name in SET_UP.items() if differ(first[key], other[key])]
+    known = {key: name for key, name in SET_UP.items() if not math.isnan(other[key])}
+    found = [name for key, name in known.items() if differ(first[key], other[key])]
     if not (first["unrepeatable"] or math.isnan(other["f0"])) and differ(first["f0"], other["f0"]):
         found.append(f"f at the start ({first['f0']:.10g} and {other['f0']:.10g})")
     if not found and other["identity"] not in ("", first["identity"]):
@@ -116,10 +118,11 @@ def _difference(first: dict[str, Any], other: dict[str, Any]) -> str:
 def _settings(folders: Folders, labels: dict[tuple[str, str], str]) -> dict[str, Any]:
     every = [study.settings for study in folders.values()]
     sweep: dict[str, list[str]] = defaultdict(list)
-    solvers = {}
+    solvers, adapters = {}, {}
     for (folder, solver), label in labels.items():
         settings = folders[folder].settings
         solvers[label] = settings.get("solvers", {}).get(solver, {})
+        adapters[label] = settings.get("adapters", {}).get(solver, solver)
         for level, members in (settings.get("sweep") or {}).items():
             sweep[level] += [label] * (solver in members)
     own_defaults = {settings["own_defaults"] for settings in every}
@@ -129,6 +132,7 @@ def _settings(folders: Folders, labels: dict[tuple[str, str], str]) -> dict[str,
         "command": {folder: study.settings.get("command", "") for folder, study in folders.items()},
         "own_defaults": own_defaults.pop() if len(own_defaults) == 1 else "mixed",
         "solvers": solvers,
+        "adapters": adapters,
         **({"sweep": dict(sweep)} if sweep else {}),
     }
 

@@ -4,47 +4,54 @@ from __future__ import annotations
 
 import pandas as pd
 
-from trbbench.report.findings.definitions import CERTIFIED_TEXT, RATIO_TEXT, goal_phrase
-from trbbench.report.measures.ranking import Ranking
-from trbbench.report.measures.ratios import ratio_fields
+from trbbench.report.findings.definitions import (
+    COCO_TEXT,
+    RANKING_TEXT,
+    RATIO_TEXT,
+    goal_label,
+    solved_texts,
+)
+from trbbench.report.measures.leads import Leads
 from trbbench.report.tables.grid import Column, Record
 from trbbench.report.tables.table import Table
 from trbbench.report.text.wording import counted, number, percent
 
+BUDGETS = (10, 30, 100, 300)  # evaluations a variable, at which COCO's targets are counted
 
-def ranking_table(ranking: Ranking, baseline: int, prefix: str = "") -> Table | None:
+
+def ranking_table(leads: Leads, prefix: str = "") -> Table | None:
+    ranking = leads.ranking
     if len(ranking.solvers) < 2 or not ranking.trusted:
         return None
-    goals, cost = ranking.outcomes.goals, ranking.accuracy.cost[ranking.place]
+    goals = ranking.outcomes.goals
     solved = {f"solved_{g.key}": 100 * s for g, s in zip(goals, ranking.solved, strict=True)}
     data = pd.DataFrame({"solver": ranking.labels, **solved, "fastest": 100 * ranking.fastest})
     data["left"] = ranking.median_left
-    ratios = [
-        ratio_fields(ranking.accuracy, cost, ranking.problems, s, baseline) for s in ranking.solvers
-    ]
-    data = data.join(pd.DataFrame(ratios))
+    data = data.join(pd.DataFrame(ranking.ratios))
+    if ranking.coco:
+        shares = {f"{budget}n": ranking.share_within(budget) for budget in BUDGETS}
+        shares["all"] = ranking.share
+        data = data.assign(**{f"targets_{key}": 100 * share for key, share in shares.items()})
+        reached = [_percent(data, f"targets_{key}", key, "% of targets within") for key in shares]
+        goal, texts = "COCO's targets", [COCO_TEXT]
+    else:
+        reached = [_percent(data, f"solved_{g.key}", g.key, "% solved to τ") for g in goals]
+        goal, texts = goal_label(ranking.goal), [*solved_texts(goals).values()]
+    ratio = f"evaluations / {ranking.outcomes.labels[ranking.baseline]}"
     columns = [
         Column.text("solver"),
-        *(_percent(data, f"solved_{goal.key}", goal.key, "% solved") for goal in goals),
-        _percent(data, "fastest", "% fastest"),
-        Column("reduction left", lambda row: number(row["left"], ".0e") if row["left"] else "0"),
-        Column.estimate("ratio", "evaluations / baseline"),
-        Column.numeric("problems", "on problems"),
+        *reached,
+        _percent(data, "fastest", "% wins"),
+        Column("gap", lambda row: number(row["left"], ".0e") if row["left"] else "0", "median"),
+        Column.estimate("ratio", "ratio [95%]", group=ratio),
+        Column.numeric("problems", group=ratio),
     ]
-    phrase = goal_phrase(ranking.goal)
-    notes = [
-        f"Ranked by the runs that reached {phrase}, then by how often a solver got "
-        "there in the fewest evaluations (fastest; ties count). An answer solves a problem "
-        "to the accuracy τ, which heads each column, if it leaves at most that share of the "
-        "possible reduction of f. Reduction left is the median of that share. "
-        + (CERTIFIED_TEXT if goals[-1].tau is None else ""),
-        f"The baseline is {ranking.outcomes.labels[baseline]}. {RATIO_TEXT}",
-    ]
-    title = f"The standing on {counted(len(ranking.problems), 'problem')}"
-    if len(ranking.problems) < ranking.attempted:
-        title = f"The standing on only {len(ranking.problems)} of the {ranking.attempted} problems"
-    ranked = data.iloc[ranking.order].reset_index(drop=True)
-    return Table(f"{prefix}standing", title, ranked, columns, [*map(str.strip, notes)])
+    problems = counted(ranking.count, "problem")
+    if ranking.count < ranking.attempted:
+        problems = f"only {ranking.count} of the {ranking.attempted} problems"
+    ranked = data.iloc[leads.order].reset_index(drop=True)
+    title = f"Ranking on {problems}, by {goal}"
+    return Table(f"{prefix}standing", title, ranked, columns, [*texts, RANKING_TEXT, RATIO_TEXT])
 
 
 def _percent(data: pd.DataFrame, key: str, label: str, group: str = "") -> Column:

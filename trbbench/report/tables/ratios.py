@@ -15,9 +15,9 @@ def ratios_table(
     data = mean_ratios(accuracy, problems, solvers, baseline)
     if data.empty:
         return None
-    reached = "runs that got there"
+    reached = "runs solved by"
     columns = [
-        *(Column.text("solver"), Column.text("tau", "accuracy")),
+        *(Column.text("solver"), Column.text("tau", "τ")),
         *(Column.estimate("ratio", "ratio [95%]"), Column.numeric("problems")),
         Column.numeric("both", group=reached),
         Column.numeric("solver_only", "solver only", group=reached),
@@ -25,5 +25,5 @@ def ratios_table(
         Column.numeric("neither", group=reached),
     ]
     title = f"Evaluations over those of the baseline, {accuracy.outcomes.labels[baseline]}"
-    notes = [f"{RATIO_TEXT} tables/ratios-by-problem.csv names the problems."]
+    notes = [RATIO_TEXT, "tables/ratios-by-problem.csv names the problems."]
     return Table(f"{prefix}ratios", title, data, columns, notes, naming=2)

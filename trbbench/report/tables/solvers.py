@@ -18,10 +18,14 @@ def summary_table(
     place = outcomes.main_goal if place is None else place
     data = solver_totals(outcomes, hits.cost[place], with_time)
     columns = [Column.text("solver")]
-    columns += [Column.numeric(key, spec=".2f" if key == "seconds" else ".0f") for key in data][1:]
+    labels = {"solved %": "% solved", "fastest %": "% wins"}
+    columns += [
+        Column.numeric(key, labels.get(key, key), ".2f" if key == "seconds" else ".0f")
+        for key in data.columns[1:]
+    ]
     goal = goal_phrase(outcomes.goals[place])
     note = (
-        f"Solved and fastest are for {goal}, among the solver's own runs. "
-        "Fastest counts ties, and leaves out runs with no rival. Evaluations are totals."
+        f"Solved and wins are for {goal}, among the solver's own runs. Wins count ties, and "
+        "leave out runs with no rival. Evaluations are totals."
     )
     return Table("summary", "How each solver's runs ended", data, columns, [note])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from trbbench.report.tables.grid import Grid
 from trbbench.report.tables.latex import floats
@@ -15,6 +16,9 @@ class Table(Grid):
     def files(self) -> dict[str, bytes]:
         texts = {"csv": escape.csv_text(self.data), "md": self.markdown(), "tex": self.latex()}
         return {f"tables/{self.name}.{suffix}": text.encode() for suffix, text in texts.items()}
+
+    def with_notes(self, notes: Sequence[str]) -> Table:
+        return replace(self, notes=[*self.notes, *notes])
 
     def markdown(self) -> str:
         return markdown_file(self)

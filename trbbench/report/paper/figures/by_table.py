@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 
 from trbbench.report.figures.drawing import WIDTH, Drawing
 from trbbench.report.figures.solver_styles import BUILT_IN
-from trbbench.report.paper.findings.definitions import KINDS, MEASURES_TEXT
+from trbbench.report.paper.findings.definitions import KINDS
 from trbbench.report.paper.measures.conclusions import Results
 from trbbench.report.paper.measures.ratios import Measure
 
@@ -20,7 +20,7 @@ _TICKS = (1 / 8, 0.25, 0.5, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.5, 2, 3, 4, 8)
 
 
 def ratio_figure(found: Results) -> Drawing:
-    caption = f"The verdict by table. {MEASURES_TEXT} The paper prints one of the two measures."
+    caption = "TRB's evaluations over those of Powell's codes; under 1, TRB needs fewer."
     if any(s.repeats > 1 for row in found.values() for s in row):
         caption += " Bars are 95% intervals over the repeats."
     draw = partial(_draw, found)

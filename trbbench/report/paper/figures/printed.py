@@ -23,9 +23,8 @@ def printed_figure(rerun: Rerun) -> Sheet:
     part = "" if shown.all() else f", {shown.sum()} of {len(shown)} rows"
     log2 = rerun.number in (3, 5)
     caption = (
-        f"Figure {rerun.number - 1}. Evaluations at termination on Table {rerun.number}: "
-        f"{TITLES[rerun.number].lower()}. Ties credit both solvers. A run marked (**) is "
-        "unsolved, although the percentages in the paper's text count it at its budget."
+        f"Figure {rerun.number - 1}. Performance profiles at termination on Table {rerun.number}: "
+        f"{TITLES[rerun.number].lower()}."
     )
     panels = [
         Panel(f"Table {rerun.number}, published{part}", performance_ratios(printed[shown])),
@@ -33,4 +32,5 @@ def printed_figure(rerun: Rerun) -> Sheet:
     ]
     caption += bands_text(ours.shape[2])
     name = f"figure{rerun.number - 1}"
-    return Sheet(name, caption, panels, solvers, styles(solvers), RATIO_LABELS[log2], log2)
+    base = 2 if log2 else None
+    return Sheet(name, caption, panels, solvers, styles(solvers), RATIO_LABELS[log2], base)

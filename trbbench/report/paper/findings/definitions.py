@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from trbbench.report.findings.definitions import PROFILES_TEXT, SOLVED_TEXT
 from trbbench.report.paper.measures.rerun import BALL, TRB
 
 NAMES = {TRB: "TRB", BALL: "ball", "newuoa": "NEWUOA", "bobyqa": "BOBYQA"}
@@ -49,7 +50,7 @@ MEASURES_TEXT = (
     "A ratio is TRB's evaluations over those of Powell's code (NEWUOA on Tables 2–3, BOBYQA on "
     "4–6), as a geometric mean over the rows: under 1, TRB needs fewer. At termination counts "
     "until a solver stops, whatever its f. To equal accuracy counts until it reaches a target "
-    "value of f, the same for both."
+    "value of f, the same for both. The paper prints one of the two for each table."
 )
 TARGETS_TEXT = (
     "Equal accuracy averages over three targets, which leave 1e-3, 1e-5 and 1e-7 of the better "
@@ -67,3 +68,18 @@ CONCLUSION_TEXT = (
     "The paper's finding on a table is that TRB needs fewer evaluations or, if the published ratio "
     "is within 5% of 1, about as many. It is judged by the measure that the paper prints."
 )
+FIGURES_TEXT = (
+    "In Figures 1–4, ties credit both solvers. A run marked (**) is unsolved, although the "
+    "percentages in the paper's text count it at its budget."
+)
+
+
+DEFINITIONS = {
+    "Ratio": MEASURES_TEXT,
+    "Equal accuracy": TARGETS_TEXT,
+    "Intervals": INTERVAL_TEXT,
+    "Finding": CONCLUSION_TEXT,
+    "Readings": READINGS_TEXT,
+    "Solved": SOLVED_TEXT,
+    "Profiles": f"{PROFILES_TEXT} {FIGURES_TEXT}",
+}

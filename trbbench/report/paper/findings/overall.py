@@ -69,12 +69,19 @@ def paper_headline(found: Results, repeats: int) -> str:
     return f"The paper {opening}: its finding {'; '.join(parts)}"
 
 
-def table_sentences(found: Results, repeats: int) -> Iterator[str]:
-    """With repeats, a paragraph for each table. One run has its lines in the leading table."""
+def opening_sentences(found: Results, repeats: int) -> Iterator[str]:
+    """What the headline leaves of the verdict."""
     in_headline = not allows_verdict(found, repeats)
     for measure in [Measure.ACCURACY] if in_headline else Measure:
         if amounts := _overview(found, measure):
             yield f"{measure.capitalize()}, against Powell's codes, TRB needs {amounts}."
+    for table, (trb, *_) in found.items():
+        if trb.early_stop:
+            yield f"The gain on Table {table} comes {trb.early_stop} from stopping at a higher f."
+
+
+def table_sentences(found: Results, repeats: int) -> Iterator[str]:
+    """With repeats, a paragraph for each table. One run has its lines in the leading table."""
     for table, row in found.items():
         if repeats > 1:
             yield paragraph(*row)

@@ -53,7 +53,7 @@ class Ratios:
                     (contest.traces[s].least for s in pair if s in contest.traces), default=0
                 )
                 same = final + 1e-12 * abs(final)  # values that differ by rounding are the same
-                return np.append(contest.targets(contest.f_low(pair)), same)
+                return np.append(contest.targets(contest.least_of(pair)), same)
 
             return rule
 

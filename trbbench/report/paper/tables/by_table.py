@@ -56,7 +56,7 @@ def _columns(found: Results) -> list[Column]:
 
 def _notes(found: Results) -> list[str]:
     firsts = [trb for trb, *_ in found.values()]
-    notes = [MEASURES_TEXT + " The paper prints one of the two for each table."]
+    notes = [MEASURES_TEXT]
     if any(trb.rows < trb.wanted for trb in firsts):
         notes.append("A published ratio is taken on the rows that were run here.")
     return notes + [INTERVAL_TEXT] * any(trb.repeats > 1 for trb in firsts)
@@ -71,7 +71,7 @@ def _others(trb: Result, *others: Result) -> str:
 def _beside(measure: Measure) -> Column:
     def show(row: Record) -> str:
         ours, paper = (number(row[source + measure.key], ".2f") for source in ("", "published_"))
-        return f"{ours} (paper {paper:>4})"
+        return ours if paper == NOTHING else f"{ours} (paper {paper})"
 
     return Column(measure.value, show, is_text=True)
 

@@ -23,10 +23,11 @@ def effects_table(data: pd.DataFrame) -> Table:
     columns = [Column.estimate(key, label, group=by.value) for key, (label, by) in headings.items()]
     note = (
         "Geometric means over rows and repeats; under 1, TRB needs fewer. Powell is NEWUOA on "
-        f"Tables 2–3 and BOBYQA on 4–6. {INTERVAL_TEXT} {TARGETS_TEXT}"
+        "Tables 2–3 and BOBYQA on 4–6."
     )
     title = "TRB against Powell's codes, and against its own code with a Euclidean region"
-    return Table("effects", title, data, [Column.text("rows"), *columns], [note])
+    notes = [note, INTERVAL_TEXT, TARGETS_TEXT]
+    return Table("effects", title, data, [Column.text("rows"), *columns], notes)
 
 
 def score_table(scores: Scores) -> Table:
