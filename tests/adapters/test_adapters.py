@@ -14,6 +14,8 @@ from trbbench.experiment import solvers
 from trbbench.runner.store import read_study
 
 INSTALLED = [name for name, a in BUILTIN.items() if not a.package or installed_version(a.package)]
+GLOBAL = ("dual-annealing", "cmaes-ipop", "trb-plus-starts")  # they spend their budget
+CROSSING = ("cobyla", "lincoa")  # to them a bound is a constraint like any other
 needs_pdfo = pytest.mark.skipif("bobyqa" not in INSTALLED, reason="PDFO is not installed")
 
 
@@ -37,7 +39,6 @@ def test_every_solver_starts_at_x0_keeps_to_the_bounds_and_to_the_budget(lab):
     lab.write(
         "bowls.toml",
         """
-        defaults = { objective = "objectives.py:bowl", n = 3, x0 = 0, rho_beg = 0.25, maxfev = 900 }
         problem = [
             { name = "free" },
             { name = "boxed", lower = [0, -inf, -1], upper = [2, 0.5, inf] },
@@ -45,14 +46,23 @@ def test_every_solver_starts_at_x0_keeps_to_the_bounds_and_to_the_budget(lab):
             { name = "line", n = 1 },
             { name = "segment", n = 1, lower = 0, upper = 2 },
             { name = "brief", maxfev = 2 },
+            { name = "brief_box", maxfev = 2, lower = -1, upper = 2 },
         ]
+        [defaults]
+        objective = "objectives.py:bowl"
+        residuals = "objectives.py:gaps"
+        n = 3
+        x0 = 0
+        rho_beg = 0.25
+        maxfev = 900
         """,
     )
+    lab.write("objectives.py", "def bowl(x): return (x - 1) @ (x - 1)\ndef gaps(x): return x - 1")
     least = {"free": 0, "boxed": 0.25, "fixed": 1, "line": 0, "segment": 0}
     runs, study = lab.run(INSTALLED), read_study(lab.out)
     for run in runs.itertuples():
         name = run.problem.removeprefix("bowls/").partition("-")[0]
-        if name in ("boxed", "fixed", "segment") and run.solver in (
+        if name in ("boxed", "fixed", "segment", "brief_box") and run.solver in (
             "newuoa",
             "uobyqa",
             "nlopt-newuoa",
@@ -60,18 +70,22 @@ def test_every_solver_starts_at_x0_keeps_to_the_bounds_and_to_the_budget(lab):
             assert run.status == "skipped" and "no bounds" in run.message
         elif name == "line" and run.solver in ("uobyqa", "nlopt-newuoa"):
             assert run.status == "skipped" and "only n from 2" in run.message
-        elif name == "brief":
+        elif name in ("free", "boxed", "line", "brief") and run.solver == "dual-annealing":
+            assert run.status == "skipped" and "finite bounds" in run.message
+        elif name.startswith("brief"):
             assert (run.status, run.nfev) == ("budget", 2), run
         else:
-            assert run.status in ("converged", "stalled") and run.outside == 0, run
+            ends = ["budget"] if run.solver in GLOBAL else ["converged", "stalled"]
+            assert run.status in ends and (run.outside == 0 or run.solver in CROSSING), run
             assert run.f == pytest.approx(least[name], abs=1e-8), run
             assert run.f_at_x == pytest.approx(least[name], abs=1e-8), run
-            assert study.history(run.problem, run.solver, 0)[0] == run.n, run
+            assert study.history(run.problem, run.solver, 0)[0] == pytest.approx(run.n), run
 
 
 def test_an_objective_that_raises_is_an_error_under_every_solver(lab):
     lab.write("objectives.py", "def bowl(x):\n if x.any(): raise TypeError('boom')\n return 1.0")
-    for run in lab.run(INSTALLED).itertuples():
+    able = [s for s in INSTALLED if not (BUILTIN[s].needs_box or BUILTIN[s].needs_residuals)]
+    for run in lab.run(able).itertuples():
         assert (run.status, run.nfev, run.f) == ("error", 2, 1.0), run
         assert "boom" in run.traceback and run.message == "TypeError: boom", run
 

@@ -47,3 +47,17 @@ def test_bbob_refuses_what_would_end_the_process(tmp_path, params):
     (tmp_path / "a.toml").write_text(text)
     with pytest.raises(InputError, match=r"whole number|unknown parameter"):
         load_suite(tmp_path / "a.toml")
+
+
+def test_bbob_coco_has_cocos_instances_and_their_minima_lie_in_its_box():
+    cocoex = pytest.importorskip("cocoex")
+    ours = {(int(p.name[1:3]), int(p.name[-1]), p.n): p for p in load_suite("bbob-coco")}
+    assert len(ours) == 360
+    for theirs in cocoex.Suite("bbob", "instances: 1-5", "dimensions: 2,5,10"):
+        function, instance, n = key = theirs.id_function, theirs.id_instance, theirs.dimension
+        problem, x = ours[key], np.linspace(-1, 2, n)
+        assert problem.fun(x) == theirs(x)
+        assert (problem.lower == theirs.lower_bounds).all() and (problem.upper == 5).all()
+        assert not problem.x0.any() and problem.rho_beg == 2
+        best = cocoex.BareProblem("bbob", function, n, instance).best_parameter()
+        assert problem.fun(np.clip(best, -5, 5)) == pytest.approx(problem.f_star, abs=1e-9)

@@ -78,7 +78,6 @@ def test_selection_by_size_and_kind(load):
     ("text", "message"),
     [
         ('objective = "ROSENBRR"', "did you mean 'ROSENBR'"),
-        ('objective = "HS71"', "general constraints"),
         ('objective = "ARWHEAD"\nparams = { NN = 3 }', "did you mean 'N'"),
         ('objective = "ARWHEAD"\nparams = { N = "3" }', "must be a number"),
         ('objective = "ARWHEAD"\nparams = { N = 3.5 }', "whole number"),

@@ -39,7 +39,7 @@ def test_set_up(problems, row):
     assert problem.upper.tolist() == [np.inf if v is None else v for v in row["upper"]]
     assert (problem.n, problem.maxfev) == (row["n"], row["maxfev"])
     assert (problem.rho_beg, problem.rho_end) == (row["rho_beg"], 1e-6)
-    assert problem.f_star == row.get("f_star")
+    assert problem.f_star == row.get("f_star", problem.f_star)
     assert problem.true_fun is None
 
 

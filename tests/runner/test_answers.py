@@ -7,6 +7,7 @@ import pytest
 
 from trbbench.report import write_report
 from trbbench.runner.store import read_study
+from trbbench.store.records import NOT_UNDERSTOOD
 
 NOISE = [{"kind": "noise", "absolute": 0.1}]
 COUNTED = """
@@ -44,7 +45,7 @@ def test_on_a_noisy_sphere_a_quadratic_fit_beats_sampling(lab):
     assert (fit.f_at_x.to_numpy() < sampling.f_at_x.to_numpy()).all()
     (problem,) = read_study(lab.out).problems.itertuples()
     assert problem.inexact and not problem.unrepeatable and "absolute=0.1" in problem.variants
-    assert write_report(lab.out).finding.startswith("mine.py:fit ")
+    assert write_report(lab.out).lead.data.solver[0] == "mine.py:fit"
 
 
 def test_the_curve_follows_what_looked_best_even_after_a_crash_and_noise_costs_no_call(lab):
@@ -80,10 +81,23 @@ def test_each_form_of_answer(lab):
                 return np.zeros(2)
     """)
     best, own = ([0.5, 0.5], 0.5, ""), ([0, 0.5], 1.25, "")
+    unread = [0.5, 0.5], 0.5, NOT_UNDERSTOOD
     cases = {
         "None": best,
-        "0.25": best,
-        "(0.25, 3)": best,
+        "0.25": unread,
+        "(0.25, 3)": unread,
+        "'done'": unread,
+        "SimpleNamespace(best=[0, 0.5], success=True)": unread,
+        "0.25, [0, 0.5], [0, 0]": unread,
+        "{'x': None}": best,
+        "(0.0, 0.5)": own,
+        "(0.0, 0.5), -9": own,
+        "-9, np.array([0, 0.5])": own,
+        "[np.array([0, 0.5]), -9]": own,
+        "np.array([0, 0.5]), -9, np.ones(2)": own,
+        "'stalled', [0, 0.5]": own,
+        "SimpleNamespace(X=np.array([0, 0.5]), F=[-9])": own,
+        "SimpleNamespace(X=np.ones((3, 2)), x_best=(0, 0.5))": own,
         "('stalled', '')": best,
         "np.array([0, 0.5])": own,
         "[0, 0.5]": own,

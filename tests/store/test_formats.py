@@ -45,7 +45,7 @@ def test_the_migration_keeps_every_cell(old):
     runs, plans, study = rows(old, "runs"), rows(old, "plans"), read_study(old)
     with open_store(old) as store:
         assert len(store.finished(run[0] for run in runs)) == len(runs)
-    assert rows(old, "pragma_user_version") == [(2,)]
+    assert rows(old, "pragma_user_version") == [(3,)]
     assert [run[: len(runs[0])] for run in rows(old, "runs")] == runs
     assert rows(old, "plans") == plans
     pd.testing.assert_frame_equal(read_study(old).runs, study.runs)
@@ -85,3 +85,35 @@ def test_answers_and_curves_come_back_and_a_curve_costs_only_its_changes(tmp_pat
     np.testing.assert_array_equal(study.curve("p", "a"), curve)
     assert study.curve("p", "b")[1:4].tolist() == [3, 3, 1]
     assert rows(tmp_path, "(SELECT length(curve) FROM runs)") == [(3 * 16,), (0,)]
+
+
+def test_a_file_of_format_3_opens_whole(tmp_path):
+    shutil.copy(Path(__file__).with_name("format3.store"), tmp_path / "store.sqlite")
+    study = read_study(tmp_path)
+    (run,) = study.runs.itertuples()
+    assert (run.x, run.f_at_x, run.f, run.saw_residuals) == ("[0.5, 1.0]", 3, 2, True)
+    assert (run.violation, run.violation0, study.problems.n_constraints[0]) == (1e-5, 100, 1)
+    assert study.violations("p", "s").tolist() == [100, 1e-5, 0, 1]
+    np.testing.assert_array_equal(study.history("p", "s"), [np.nan, 3, 2, np.nan])
+    np.testing.assert_array_equal(study.curve("p", "s"), [np.nan, 3, 3, 3])
+    assert np.isnan(read_study(tmp_path, feasibility=0).runs.f_at_x[0])
+
+
+def test_format_2_is_migrated_whole(tmp_path):
+    shutil.copy(Path(__file__).with_name("format2.store"), tmp_path / "store.sqlite")
+    before = read_study(tmp_path).runs
+    with open_store(tmp_path) as store:
+        assert store.finished(run[0] for run in rows(tmp_path, "runs"))
+    pd.testing.assert_frame_equal(read_study(tmp_path).runs, before)
+
+
+def test_numpys_scalars_are_stored_as_what_they_are(tmp_path):
+    problem = ProblemInfo("p", "p", np.int64(2), f_star=np.float32(0.5), inexact=np.bool_(False))
+    spelt = ProblemInfo("q", "q", 2, inexact="False", certified="np.True_")  # as once written
+    write_study(tmp_path, [problem, spelt], [Run("p", "a", 0, Status.BUDGET, np.ones(1))])
+    problems = read_study(tmp_path).problems
+    assert problems[["n", "inexact", "certified"]].values.tolist() == [
+        [2, False, False],
+        [2, False, True],
+    ]
+    assert problems.f_star[0] == 0.5

@@ -94,7 +94,7 @@ def test_runs_come_back_as_they_were_written(tmp_path):
 @pytest.mark.parametrize(
     ("harm", "message"),
     [
-        (lambda path: change(path, "PRAGMA user_version = 3"), "newer trbbench"),
+        (lambda path: change(path, "PRAGMA user_version = 99"), "newer trbbench"),
         (lambda path: change(path, "PRAGMA application_id = 0"), "not a trbbench store"),
         (lambda path: path.write_bytes(b"a shopping list" * 99), "damaged"),
         (lambda path: path.write_bytes(b"x"), "damaged"),

@@ -1,11 +1,18 @@
 """The solvers that the harness knows by name."""
 
+from __future__ import annotations
+
 import importlib.metadata
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
+from typing import TYPE_CHECKING, Literal
 
 from trbbench.inputs.advice import PDFO_HAS_WHEELS, pip
+
+if TYPE_CHECKING:
+    from trbbench.registry import Problem
 
 ENTRY_POINT_GROUP = "trbbench.solvers"
 
@@ -28,6 +35,25 @@ class Adapter:
     sizes: tuple[int, int] | None = None  # the least and the greatest n
     cost: float = 1.0  # rough time of an evaluation, NEWUOA's being 1; it only orders the runs
     method: str = ""  # for ours, the one `solver/interface/methods/to_<method>.py` that it uses
+    constraints: Literal["", "linear", "any"] = ""  # those that it takes
+    needs_box: bool = False
+    needs_residuals: bool = False
+
+    def objection(self, problem: Problem) -> str:
+        """Why it cannot run the problem, in words that follow its name; or nothing."""
+        if problem.constraints and not self.constraints:
+            return "takes no constraints"
+        if problem.constraint_functions and self.constraints == "linear":
+            return "takes only linear constraints"
+        if problem.bounded and not self.takes_bounds:
+            return "takes no bounds"
+        if self.needs_box and not all(map(math.isfinite, [*problem.lower, *problem.upper])):
+            return "needs finite bounds on every variable"
+        if self.needs_residuals and problem.residuals is None:
+            return "needs residuals"
+        if self.sizes and not self.sizes[0] <= problem.n <= self.sizes[1]:
+            return f"takes only n from {self.sizes[0]} to {self.sizes[1]}"
+        return ""
 
 
 BUILTIN = {
@@ -78,6 +104,22 @@ BUILTIN = {
         sizes=(2, 200),  # its workspace holds n⁴/4 numbers
         cost=50,
     ),
+    "cobyla": Adapter(
+        "pdfo:cobyla",
+        "Powell's COBYLA, from PDFO",
+        "pdfo",
+        GET_PDFO,
+        RADII | {"classical": bool},
+        constraints="any",
+    ),
+    "lincoa": Adapter(
+        "pdfo:lincoa",
+        "Powell's LINCOA, from PDFO",
+        "pdfo",
+        GET_PDFO,
+        RADII | {"npt": int, "classical": bool},
+        constraints="linear",
+    ),
     "cobyqa": Adapter(
         "scipy:cobyqa",
         "COBYQA, from SciPy",
@@ -85,6 +127,7 @@ BUILTIN = {
         pip("'scipy>=1.14'"),
         RADII | {"scale": bool},
         cost=100,
+        constraints="any",
     ),
     "nelder-mead": Adapter(
         "scipy:nelder_mead",
@@ -101,6 +144,31 @@ BUILTIN = {
         pip("scipy"),
         {"ftol": float, "gtol": float, "eps": float, "maxcor": int, "maxls": int},
         cost=0.1,
+    ),
+    "slsqp": Adapter(
+        "scipy:slsqp",
+        "SLSQP with forward differences, from SciPy",
+        "scipy",
+        pip("scipy"),
+        {"ftol": float, "eps": float},
+        cost=0.1,
+        constraints="any",
+    ),
+    "dual-annealing": Adapter(
+        "scipy:dual_annealing",
+        "Dual annealing with its local search, from SciPy",
+        "scipy",
+        pip("scipy"),
+        {"initial_temp": float, "visit": float, "no_local_search": bool},
+        needs_box=True,
+    ),
+    "least-squares": Adapter(
+        "scipy:least_squares",
+        "least_squares with forward differences, from SciPy",
+        "scipy",
+        pip("scipy"),
+        {"ftol": float, "xtol": float, "gtol": float, "diff_step": float},
+        needs_residuals=True,
     ),
     "nlopt-bobyqa": Adapter(
         "nlopt:bobyqa", "BOBYQA, from NLopt", "nlopt", pip("nlopt"), RADII, cost=7
@@ -126,9 +194,26 @@ BUILTIN = {
         RADII | {"npt": int, "objfun_has_noise": bool, "seek_global_minimum": bool},
         cost=100,
     ),
+    "dfols": Adapter(
+        "dfols:dfols",
+        "DFO-LS",
+        "DFO-LS",
+        pip("DFO-LS"),
+        RADII | {"npt": int, "objfun_has_noise": bool},
+        cost=50,
+        needs_residuals=True,
+    ),
     "cmaes": Adapter(
         "cma:cmaes",
         "CMA-ES without restarts, from cma",
+        "cma",
+        pip("cma"),
+        RADII | {"popsize": int},
+        cost=5,
+    ),
+    "cmaes-ipop": Adapter(
+        "cma:ipop",
+        "CMA-ES that restarts with twice the population, from cma",
         "cma",
         pip("cma"),
         RADII | {"popsize": int},

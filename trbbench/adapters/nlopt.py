@@ -22,7 +22,7 @@ OWN_TOLERANCE = 1e-8  # relative to x; NLopt has no default, and would stop only
 def _solve(
     algorithm: int, problem: Problem, /, rho_beg: float | None = None, rho_end: float | None = None
 ) -> Outcome:
-    solver, fun = nlopt.opt(algorithm, int(problem.n)), Watched(problem)
+    solver, fun = nlopt.opt(algorithm, int(problem.n)), Watched(problem.fun)
     has_model = algorithm != nlopt.LN_SBPLX
 
     def objective(x: np.ndarray, _gradient: np.ndarray) -> float:

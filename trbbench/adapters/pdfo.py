@@ -6,7 +6,7 @@ import math
 import warnings
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pdfo
@@ -14,6 +14,7 @@ from scipy.optimize import Bounds
 
 from trbbench.adapters.protocol import Outcome
 from trbbench.adapters.shared import CAP, Watched, given, radii
+from trbbench.registry.constraints import Constraint, is_linear
 from trbbench.store.status import Status
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 import_module("pdfo.gethuge")
 
 NO_BOUND = 1e10  # stands in for a missing bound, as in the paper
+GENERAL = ("cobyla", "lincoa")  # to them a bound is one more constraint, which they may cross
 STATUS = {0: Status.CONVERGED, 1: Status.CONVERGED, 3: Status.BUDGET, 13: Status.CONVERGED}
 
 
@@ -35,7 +37,7 @@ def _solve(
     npt: int | None = None,
     classical: bool = True,
 ) -> Outcome:
-    fun = Watched(problem)
+    fun = Watched(problem.fun)
 
     def scaled(x: np.ndarray) -> float:
         # PDFO caps f, which Powell's codes do not. Division by a power of two changes no
@@ -49,12 +51,29 @@ def _solve(
     with fun.reraising(), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # those that matter come back in the result
         bounds = _box(problem) if method == "bobyqa" else None
-        result = pdfo.pdfo(scaled, problem.x0, method=method, bounds=bounds, options=options)
+        if method in GENERAL and problem.bounded:
+            bounds = Bounds(problem.lower, problem.upper)
+        constraints = [_for_pdfo(constraint, fun) for constraint in problem.constraints]
+        more = given(method=method, bounds=bounds, constraints=constraints or None)
+        result = pdfo.pdfo(scaled, problem.x0, options=options, **more)
     if result.get("method", method) != method:
         raise RuntimeError(f"PDFO ran {result.method} in place of {method}")
     notes = [note for note in result.get("warnings", []) if "classical" not in note]
     message = " ".join([result.message, *notes, fun.note()]).strip()
-    return STATUS.get(result.status, Status.STALLED), message, result.x
+    x = np.clip(result.x, problem.lower, problem.upper) if method in GENERAL else result.x
+    return STATUS.get(result.status, Status.STALLED), message, x
+
+
+def _for_pdfo(constraint: Constraint, watched: Watched) -> Any:
+    """PDFO must be told how many values a `NonlinearConstraint` has, but not an inequality."""
+    if is_linear(constraint):
+        return constraint
+
+    def margins(x: np.ndarray) -> np.ndarray:
+        values, lower, upper = np.broadcast_arrays(constraint.fun(x), constraint.lb, constraint.ub)
+        return np.r_[(values - lower)[np.isfinite(lower)], (upper - values)[np.isfinite(upper)]]
+
+    return {"type": "ineq", "fun": watched.beside(margins)}
 
 
 def _box(problem: Problem) -> Bounds:
@@ -68,3 +87,5 @@ def _box(problem: Problem) -> Bounds:
 newuoa = partial(_solve, "newuoa")
 bobyqa = partial(_solve, "bobyqa")
 uobyqa = partial(_solve, "uobyqa")
+cobyla = partial(_solve, "cobyla")
+lincoa = partial(_solve, "lincoa")

@@ -1,46 +1,52 @@
-"""SciPy's COBYQA, Nelder–Mead and finite-difference L-BFGS-B."""
+"""SciPy's solvers. Those that need derivatives take forward differences, which count."""
 
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy import optimize
 from scipy.optimize import Bounds, OptimizeResult, minimize
 
-from trbbench.adapters.protocol import BudgetSpent
-from trbbench.adapters.shared import CAP, Watched, given, radii
+from trbbench.adapters.protocol import BudgetSpent, Outcome
+from trbbench.adapters.shared import CAP, MAGNIFIED, FreeVariables, Magnifier, Watched, given, radii
+from trbbench.store.status import Status
 
 if TYPE_CHECKING:
     from trbbench.registry import Problem
 
 LARGE = 2.0**50
+ROUNDING = 1e-16
 
 
 def _solve(problem: Problem, method: str, options: dict[str, Any], **more: Any) -> OptimizeResult:
     bounds = Bounds(problem.lower, problem.upper) if problem.bounded else None
     options = {"maxiter": 10 * problem.maxfev, **options}  # only the budget may cut a run short
-    more = {"fun": problem.fun, "x0": problem.x0, **more}
+    more = {"fun": problem.fun, "x0": problem.x0, "constraints": [*problem.constraints], **more}
     return minimize(method=method, bounds=bounds, options=options, **more)
 
 
 class _Uncapped(Watched):
-    """COBYQA caps f. If the first value is large, a power of two brings it to about 1.
+    """COBYQA caps f, and takes a small gradient for none. So f is magnified.
 
-    Other values are left alone, since its steps depend a little on the scale of f.
+    Under its own defaults, that is done only if the first value is near the cap.
     """
 
-    factor = 0.0
     capped = 0
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem.fun)
+        self._magnify = Magnifier(MAGNIFIED, LARGE if problem.own_defaults else 0.0)
 
     def __call__(self, x: np.ndarray) -> float:
         value = super().__call__(x)
         if not math.isfinite(value):
             return math.nan
-        if not self.factor:
-            self.factor = 2.0 ** -math.frexp(value)[1] if abs(value) > LARGE else 1.0
-        self.capped += abs(value * self.factor) > CAP
-        return value * self.factor
+        value = self._magnify(value)
+        self.capped += abs(value) > CAP
+        return value
 
 
 def cobyqa(
@@ -84,19 +90,81 @@ def nelder_mead(
     return _solve(problem, "Nelder-Mead", options | {"maxfev": problem.maxfev}, fun=fun)
 
 
+def _descend(problem: Problem, method: str, options: dict[str, Any], **more: Any) -> OptimizeResult:
+    """For methods that look at their budget only between iterations, if at all."""
+    latest = OptimizeResult(x=None, success=False)
+    try:
+        return _solve(
+            problem, method, options, callback=lambda x: latest.update(x=x.copy()), **more
+        )
+    except BudgetSpent:
+        return latest
+
+
 def lbfgsb(problem: Problem, **options: Any) -> OptimizeResult:
     """Runs until it can make no progress: SciPy's tolerances would stop it short of the rest."""
     tolerances = {} if problem.own_defaults else {"ftol": 0.0, "gtol": 0.0}
-    latest = OptimizeResult(x=None, success=False)
-    try:
-        result = _solve(
-            problem,
-            "L-BFGS-B",
-            {"maxfun": problem.maxfev} | tolerances | options,
-            callback=lambda x: latest.update(x=x.copy()),
-        )
-    except BudgetSpent:  # it looks at its budget only between iterations
-        return latest
-    if result.message.startswith("ABNORMAL"):
+    result = _descend(problem, "L-BFGS-B", {"maxfun": problem.maxfev} | tolerances | options)
+    if result.get("message", "").startswith("ABNORMAL"):
         result.message = "The line search found no lower value."
     return result
+
+
+def slsqp(problem: Problem, **options: Any) -> OptimizeResult:
+    """Likewise. Its tolerance is absolute, and at 0 it never stops, so a small f(x0) reduces it."""
+    first = [problem.fun(problem.x0)]
+    if not problem.own_defaults:
+        size = min(abs(first[0]), 1.0) if math.isfinite(first[0]) else 1.0
+        options.setdefault("ftol", ROUNDING * (size or ROUNDING))
+
+    def fun(x: np.ndarray) -> float:
+        return first.pop() if first and np.array_equal(x, problem.x0) else problem.fun(x)
+
+    result = _descend(problem, "SLSQP", options, fun=fun)
+    if "status" not in result:  # cut short, when its latest point may be a trial that it rejects
+        result.x = None
+    return result
+
+
+def dual_annealing(problem: Problem, **options: Any) -> Outcome:
+    free = FreeVariables(problem)
+    if not free.x0.size:
+        return free.stay(free.fun)
+
+    def fun(x: np.ndarray) -> float:
+        value = free.fun(x)
+        return value if math.isfinite(value) else math.inf
+
+    limits = {"maxfun": problem.maxfev, "maxiter": problem.maxfev}
+    with suppress(BudgetSpent):  # its local search does not look at the budget
+        box = Bounds(free.lower, free.upper)
+        optimize.dual_annealing(fun, box, x0=free.x0, seed=problem.seed, **limits, **options)
+    return Status.BUDGET, "", None
+
+
+def least_squares(problem: Problem, **options: Any) -> Outcome:
+    """The trust-region reflective method, until its step is lost in rounding."""
+    free, failures = FreeVariables(problem), []
+    if not free.x0.size:
+        return free.stay(free.residuals)
+
+    def residuals(x: np.ndarray) -> np.ndarray:
+        values = free.residuals(x)
+        failures.append(not np.isfinite(values).all())
+        return values
+
+    if not problem.own_defaults:
+        options = {"ftol": None, "gtol": None, "xtol": np.finfo(float).eps} | options
+    try:
+        box = free.lower, free.upper
+        result = optimize.least_squares(
+            residuals, free.x0, bounds=box, max_nfev=problem.maxfev, **options
+        )
+    except BudgetSpent:  # its own count leaves out the differences
+        return Status.BUDGET, "", None
+    except (ValueError, np.linalg.LinAlgError) as error:
+        if not any(failures[-free.x0.size :]):
+            raise
+        return Status.STALLED, f"It has no rule for a failed start or difference: {error}", None
+    status = Status.CONVERGED if result.success else Status.BUDGET
+    return status, result.message, free.point(result.x)

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from trbbench.store.status import Status
+
 if TYPE_CHECKING:
+    from trbbench.adapters.protocol import Outcome
     from trbbench.registry import Problem
 
 # PDFO and COBYQA replace any larger or failed value by this one.
 CAP = 2.0**100
+# The size that a `Magnifier` gives to f. Libraries' fixed thresholds, 1e-7 at most, are then below
+# its rounding errors, and it may still grow 2^70-fold before it meets CAP.
+MAGNIFIED = 2.0**30
 
 
 def radii(
@@ -30,21 +36,28 @@ def given(**options: Any) -> dict[str, Any]:
 
 
 class Watched:
-    """A problem's objective that notes what a library would hide: exceptions and failed values."""
+    """An objective that notes what a library would hide: exceptions and failed values."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._fun = problem.fun
+    def __init__(self, fun: Callable[[np.ndarray], Any]) -> None:
+        self._fun = fun
         self._raised: BaseException | None = None
         self.failures = 0
 
     def __call__(self, x: np.ndarray) -> float:
+        value = self._call(self._fun, x)
+        self.failures += not math.isfinite(value)
+        return value
+
+    def beside(self, function: Callable[[np.ndarray], Any]) -> Callable[[np.ndarray], Any]:
+        """A constraint's function, with its exceptions noted too."""
+        return lambda x: self._call(function, x)
+
+    def _call(self, function: Callable[[np.ndarray], Any], x: np.ndarray) -> Any:
         try:
-            value = self._fun(x)
+            return function(x)
         except BaseException as error:
             self._raised = self._raised or error
             raise
-        self.failures += not math.isfinite(value)
-        return value
 
     @contextmanager
     def reraising(self) -> Iterator[None]:
@@ -59,6 +72,24 @@ class Watched:
         if not self.failures:
             return ""
         return f"It has no rule for failed values, and saw 2^100 for {self.failures} of them."
+
+
+class Magnifier:
+    """Multiplies values by the power of two that brings the first, other than 0, to about `size`.
+
+    That changes no rounding, so a library takes the same steps until one of its fixed thresholds
+    would have mistaken a small f for a flat one. If that first value is no more than `above`, all
+    are left as they are.
+    """
+
+    def __init__(self, size: float, above: float = 0.0) -> None:
+        self._size, self._above = size, above
+        self._shift: int | None = None
+
+    def __call__(self, value: Any) -> Any:
+        if self._shift is None and 0 < (first := float(np.max(np.abs(value)))) < math.inf:
+            self._shift = (math.frexp(self._size)[1] - math.frexp(first)[1]) * (first > self._above)
+        return np.ldexp(value, self._shift or 0)
 
 
 class FreeVariables:
@@ -77,3 +108,12 @@ class FreeVariables:
 
     def fun(self, values: np.ndarray) -> float:
         return self._problem.fun(self.point(values))
+
+    def residuals(self, values: np.ndarray) -> np.ndarray:
+        assert self._problem.residuals is not None
+        return self._problem.residuals(self.point(values))
+
+    def stay(self, fun: Callable[[np.ndarray], Any]) -> Outcome:
+        """The whole run, if no variable is free."""
+        fun(self.x0)
+        return Status.CONVERGED, "Every variable is fixed.", None

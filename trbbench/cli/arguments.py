@@ -66,6 +66,7 @@ def shared_options(command: Callable[..., Any]) -> Callable[..., Any]:
         click.option(
             "--problems", metavar="GLOB", help="Only ids that match, as in '*/arwhead-*'."
         ),
+        click.option("--min-n", type=POSITIVE, metavar="N", help="Only problems with n from N."),
         click.option("--max-n", type=POSITIVE, metavar="N", help="Only problems with n up to N."),
         click.option(
             "--repeats",
@@ -87,12 +88,36 @@ def shared_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return command
 
 
+def judging_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    options = [
+        click.option(
+            "--tau",
+            metavar="1e-1,1e-3",
+            help="Tolerances: the shares of the reduction of f left to make.",
+        ),
+        click.option(
+            "--baseline", metavar="A", help="The solver that others' evaluations are divided by."
+        ),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
 @main.command()
 @click.option("--suite", metavar="S", help="A built-in suite, or the path of a catalogue.")
-@click.option("--solvers", metavar="A,B", help="Names, file.py:name or module:name.")
+@click.option(
+    "--solvers",
+    metavar="A,B",
+    help="Names, file.py:name or module:name. Options go in brackets, as in "
+    "'nelder-mead[rho_beg=0.1 adaptive=true]'; "
+    "'bobyqa+restarts' restarts until the budget is spent.",
+)
 @click.option("--config", metavar="FILE", help="An experiment file. Flags override its keys.")
 @click.option("--out", metavar="DIR", help="Default: out/<name of the suite or file>.")
-@click.option("--maxfev", type=POSITIVE, metavar="N", help="Replace every problem's budget.")
+@click.option(
+    "--maxfev", metavar="N", help="Replace every problem's budget: 500, 100n or '200(n+1)'."
+)
 @click.option(
     "--own-defaults/--shared-setup",
     "own_defaults",
@@ -100,7 +125,15 @@ def shared_options(command: Callable[..., Any]) -> Callable[..., Any]:
     help="Let each solver use its own radius and scaling, or give all the problem's. "
     "Default: shared, unless the suite says otherwise, as nist does.",
 )
+@click.option(
+    "--feasibility",
+    type=float,
+    metavar="TOL",
+    help="The violation of constraints that is allowed, times that of the start if it exceeds 1. "
+    "Default: 1e-6.",
+)
 @shared_options
+@judging_options
 @click.pass_context
 def run(ctx: click.Context, **given: Any) -> int:
     """Run solvers on a suite, and write a report."""
@@ -137,10 +170,7 @@ def tables(ctx: click.Context, **given: Any) -> int:
 )
 @click.option("--solvers", metavar="A,B", help="Only these solvers.")
 @click.option("--problems", metavar="GLOB", help="Only ids that match, as in '*/arwhead-*'.")
-@click.option(
-    "--tau", metavar="1e-1,1e-3", help="Tolerances: the shares of the reduction of f left to make."
-)
-@click.option("--baseline", metavar="A", help="The solver that others' evaluations are divided by.")
+@judging_options
 @click.option("--open", "show", is_flag=True, help="Show the report in a browser.")
 def report(folders: tuple[Path, ...], show: bool, **choices: Any) -> int:
     """Write a report from the runs stored in one or more folders. Runs no solver."""

@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+from trbbench.cli.report_choices import report_choices
 from trbbench.cli.summary import summarise
 from trbbench.cli.terminal import Terminal
 from trbbench.experiment.definition import Experiment
@@ -18,9 +19,9 @@ from trbbench.store.status import Status
 
 
 def run(experiment: Experiment, command: str) -> int:
-    terminal = Terminal()
+    terminal, choices = Terminal(), report_choices(experiment)
     with executed(experiment, command, terminal):
-        return _publish(read_request([experiment.out]), terminal)[1]
+        return _publish(read_request([experiment.out], **choices), terminal)[1]
 
 
 def report(folders: Sequence[Path], show: bool, **choices: Any) -> int:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from trbbench.cli.report_choices import report_choices
 from trbbench.cli.terminal import Terminal
 from trbbench.experiment.definition import load_experiment
 from trbbench.experiment.lookup import SolverSpec
@@ -24,7 +25,7 @@ def run_experiment(
     out: PathLike | None = None,
     problems: str | list[str] | None = None,
     max_n: int | None = None,
-    maxfev: int | None = None,
+    maxfev: int | str | None = None,
     variants: Iterable[Mapping[str, Any]] | None = None,
     repeats: int | None = None,
     timeout: float | None = None,
@@ -33,6 +34,10 @@ def run_experiment(
     report: bool = False,
     quiet: bool = False,
     own_defaults: bool | None = None,
+    min_n: int | None = None,
+    feasibility: float | None = None,
+    tau: float | str | list[float] | None = None,
+    baseline: str | None = None,
 ) -> pd.DataFrame:
     """Run what `out` lacks of an experiment, and return a row for each run, as in runs.csv.
 
@@ -54,12 +59,17 @@ def run_experiment(
         timeout=timeout,
         jobs=jobs,
         scheduler=scheduler,
+        min_n=min_n,
+        feasibility=feasibility,
+        tau=tau,
+        baseline=baseline,
     )
+    choices = report_choices(experiment)
     with executed(experiment, "trbbench.run_experiment(…)", Terminal(quiet)):
         runs = export_runs(experiment.out)
         if report:
             from trbbench.report import write_report
 
-            write_report(experiment.out)
+            write_report(experiment.out, **choices)
     runs.attrs["out"] = str(experiment.out)
     return runs

@@ -2,6 +2,7 @@
 
 import shlex
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -24,28 +25,39 @@ def list_suites() -> None:
 
 def list_problems(suite: str) -> None:
     rows = [
-        (p.id, p.n, "yes" if p.bounded else "no", p.rho_beg, p.maxfev, p.certainty)
+        (p.id, p.n, "yes" if p.bounded else "no", _extras(p), p.rho_beg, p.maxfev, p.certainty)
         for p in load_suites(listed(suite), Path())
     ]
-    Terminal().table(["problem", "n", "bounded", "rho_beg", "maxfev", "set-up"], rows)
+    Terminal().table(["problem", "n", "bounded", "has", "rho_beg", "maxfev", "set-up"], rows)
+
+
+def _extras(problem: Problem) -> str:
+    return ", ".join(name for name in ("residuals", "constraints") if getattr(problem, name))
 
 
 def list_solvers() -> None:
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (
             name,
             "yes" if adapter.takes_bounds else "no",
+            adapter.constraints or "no",
             "no" if find_solver(name, Path()).missing() else "yes",
             adapter.description,
         )
         for name, adapter in BUILTIN.items()
     ]
-    rows += [(name, "?", "yes", f"entry point {p.value}") for name, p in entry_points().items()]
-    Terminal().table(["solver", "takes bounds", "installed", "description"], rows)
+    rows += [
+        (name, "?", "?", "yes", f"entry point {p.value}") for name, p in entry_points().items()
+    ]
+    Terminal().table(["solver", "takes bounds", "constraints", "installed", "description"], rows)
+
+
+def _residuals(x: np.ndarray) -> np.ndarray:
+    return np.array([x[0] - 1, 2 * (x[1] + 2), x[0] + x[1] + 1])
 
 
 def _bowl(x: np.ndarray) -> float:
-    return float((x[0] - 1) ** 2 + 3 * (x[1] + 2) ** 2 + (x[0] + x[1] + 1) ** 2)
+    return float(np.sum(_residuals(x) ** 2))
 
 
 def doctor() -> int:
@@ -56,6 +68,8 @@ def doctor() -> int:
     terminal.say("Solving a small problem with each solver. A first use compiles ours.")
     free = np.full(2, np.inf)
     trial = Problem("doctor/bowl-2", "bowl", 2, _bowl, np.zeros(2), -free, free, 0.5, 1e-6, 500)
+    trial = replace(trial, residuals=_residuals)
+    boxed = replace(trial, lower=np.full(2, -5.0), upper=np.full(2, 5.0))
     rows, solvers = [], []
     for name in [*BUILTIN, *entry_points()]:
         try:
@@ -63,9 +77,13 @@ def doctor() -> int:
             solvers.append(name)
         except InputError as error:
             rows.append((name, "broken", str(error)))
-    with tempfile.TemporaryDirectory() as folder:
-        runs = run_experiment(suite=trial, solvers=solvers, out=folder, timeout=60, quiet=True)
-    for run in runs.itertuples():
+    in_a_box = [name for name in solvers if name in BUILTIN and BUILTIN[name].needs_box]
+    runs = []
+    for problem, names in (trial, [s for s in solvers if s not in in_a_box]), (boxed, in_a_box):
+        with tempfile.TemporaryDirectory() as folder:
+            ran = run_experiment(suite=problem, solvers=names, out=folder, timeout=60, quiet=True)
+        runs += ran.itertuples()
+    for run in runs:
         if run.status == "skipped":
             rows.append((run.solver, "missing", run.message))
         elif run.status in ("converged", "budget", "stalled") and run.f <= TRIAL_ACCURACY:

@@ -15,6 +15,7 @@ from trbbench.experiment.sweeps import vary
 from trbbench.inputs import InputError, located
 from trbbench.inputs.patterns import matching
 from trbbench.registry import Problem
+from trbbench.registry.budget import evaluations
 
 MAX_RUNS = 100_000
 
@@ -31,6 +32,7 @@ class Experiment:
     scheduler: str | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)  # kept for the report
     most_repeats: Mapping[str, int] = field(default_factory=dict)  # by label; the first so many
+    reporting: Mapping[str, Any] = field(default_factory=dict)  # its report's `tau` and `baseline`
 
     def __post_init__(self) -> None:
         count = self.repeats * sum(len(solvers) for _, solvers in self.pairs)
@@ -49,7 +51,16 @@ def assemble(choices: Choices, pairs: Pairs, default_out: Path, kind: str) -> Ex
     out = default_out
     if choices.get("out") is not None:
         out = choices.folder("out") / os.path.expanduser(choices.get("out").replace("\\", "/"))
-    recorded = ("description", "problems", "max_n", "maxfev", "variant", "timeout")
+    recorded = (
+        "description",
+        "problems",
+        "min_n",
+        "max_n",
+        "maxfev",
+        "variant",
+        "timeout",
+        "feasibility",
+    )
     settings = {key: choices.get(key) for key in recorded if choices.get(key) is not None}
     return Experiment(
         pairs,
@@ -59,6 +70,7 @@ def assemble(choices: Choices, pairs: Pairs, default_out: Path, kind: str) -> Ex
         choices.get("jobs"),
         choices.get("scheduler"),
         {"kind": kind, **settings},
+        reporting={key: choices.get(key) for key in ("tau", "baseline")},
     )
 
 
@@ -96,7 +108,7 @@ def load_suites(suites: list[Any], folder: Path, own_defaults: bool | None = Non
 
 
 def select(problems: list[Problem], choices: Choices) -> list[Problem]:
-    """Apply `problems`, `max_n` and `maxfev`. A pattern that matches nothing is a mistake."""
+    """Apply `problems`, `min_n`, `max_n` and `maxfev`. A choice of nothing is a mistake."""
     if choices.get("problems") is not None:
         with located(choices.where("problems")):
             patterns = listed(choices.get("problems"))
@@ -109,6 +121,12 @@ def select(problems: list[Problem], choices: Choices) -> list[Problem]:
     if choices.get("max_n", least) < least:
         raise InputError(f"{choices.where('max_n')} leaves no problem: the least n is {least}")
     problems = [problem for problem in problems if problem.n <= choices.get("max_n", math.inf)]
-    if choices.get("maxfev") is not None:
-        problems = [replace(problem, maxfev=choices.get("maxfev")) for problem in problems]
+    most = max(problem.n for problem in problems)
+    if (min_n := choices.get("min_n", 1)) > most:
+        raise InputError(
+            f"{choices.where('min_n')} {min_n} leaves no problem: the greatest n chosen is {most}"
+        )
+    problems = [problem for problem in problems if problem.n >= min_n]
+    if (budget := choices.get("maxfev")) is not None:
+        problems = [replace(p, maxfev=evaluations(budget, p.n)) for p in problems]
     return problems

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from trbbench.inputs import InputError, check_table, check_version, read_toml
+from trbbench.inputs import InputError, check_table, check_version, located, read_toml
+from trbbench.registry.budget import evaluations
+from trbbench.store.feasibility import checked_tolerance
 
 FORMAT_VERSION = 1
 MAX_JOBS = 1024
@@ -16,8 +18,9 @@ KEYS: dict[str, Any] = {
     "description": str,
     "suite": str | list[str],
     "problems": str | list[str],
+    "min_n": int,
     "max_n": int,
-    "maxfev": int,
+    "maxfev": int | str,
     "variant": list[dict],
     "solvers": str | list[str | dict],
     "solver": list[dict],
@@ -27,6 +30,9 @@ KEYS: dict[str, Any] = {
     "jobs": int,
     "scheduler": str,
     "out": str,
+    "feasibility": float,
+    "tau": float | str | list[float],
+    "baseline": str,
 }
 # A caller in Python may also give problems and functions themselves.
 ARGUMENTS = KEYS | {"suite": object, "solvers": object}
@@ -70,12 +76,16 @@ class Choices:
 
 
 def listed(value: Any) -> list[Any]:
-    """Text is a list with commas, unless it names one file that has a comma in its path."""
+    """Text is a list with commas, but for those in brackets or in the path of one file."""
     if isinstance(value, str):
         file, _, function = value.rpartition(":")
         if os.path.isfile(value) or (os.path.isfile(file) and "," not in function):
             return [value]
-        return [part.strip() for part in value.split(",") if part.strip()]
+        parts = [""]
+        for piece in value.split(","):
+            in_brackets = parts[-1].count("[") > parts[-1].count("]")
+            parts[-1:] = [f"{parts[-1]},{piece}"] if in_brackets else [parts[-1], piece]
+        return [part.strip() for part in parts if part.strip()]
     if isinstance(value, Iterable) and not isinstance(value, Mapping):
         return list(value)
     return [value]
@@ -83,9 +93,12 @@ def listed(value: Any) -> list[Any]:
 
 def _checked(table: Mapping[str, Any], keys: Mapping[str, Any], where: object) -> dict[str, Any]:
     table = check_table(table, keys, where)
-    for key in ("max_n", "maxfev", "repeats", "timeout", "jobs"):
+    for key in ("min_n", "max_n", "repeats", "timeout", "jobs"):
         if not 0 < table.get(key, 1) < math.inf:
             raise InputError(f"{where}: key {key!r} must be positive and finite, not {table[key]}")
+    with located(where):
+        evaluations(table.get("maxfev", 1), 1)
+        checked_tolerance(table.get("feasibility", 0))
     if table.get("jobs", 1) > MAX_JOBS:
         raise InputError(f"{where}: key 'jobs' is over the limit of {MAX_JOBS}")
     for key in ("out", "scheduler"):

@@ -10,6 +10,7 @@ from typing import Any
 
 from trbbench.adapters.builtin import BUILTIN, entry_points
 from trbbench.experiment.solvers import Solver
+from trbbench.experiment.spelling import RESTARTS, spelt_out
 from trbbench.experiment.sweeps import level_label, levels
 from trbbench.experiment.task import pack
 from trbbench.inputs import (
@@ -22,7 +23,7 @@ from trbbench.inputs import (
 )
 
 SolverSpec = str | Callable[..., Any] | Mapping[str, Any]
-KEYS = {"name": object, "label": str, "options": dict}
+KEYS = {"name": object, "label": str, "options": dict, "restarts": bool}
 MAX_LABEL = 500
 CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -58,12 +59,20 @@ def _checked_label(label: str) -> str:
 
 def find_solver(spec: SolverSpec, folder: Path) -> Solver:
     table = _table(spec, KEYS)
-    name, label, options = table["name"], table.get("label"), table.get("options", {})
-    if label is not None:
-        _checked_label(label)
+    name = table["name"]
+    parts = spelt_out(name) if isinstance(name, str) else (name, {}, "", False)
+    name, options, brackets, restarts = parts
+    restarts = restarts or table.get("restarts", False)
+    solver = _plain_solver(name, options | table.get("options", {}), folder)
+    label = table.get("label", solver.label + brackets + RESTARTS * restarts)
+    return replace(solver, label=_checked_label(label), restarts=restarts)
+
+
+def _plain_solver(name: Any, options: Mapping[str, Any], folder: Path) -> Solver:
     if callable(name):
-        label = label or getattr(name, "__name__", type(name).__name__)
-        return Solver(label, _fitted(name, options, label), pickled=pack(name, label))
+        label = getattr(name, "__name__", type(name).__name__)
+        options, takes = _fitted(name, options, label), _takes_constraints(name)
+        return Solver(label, options, pickled=pack(name, label), takes_constraints=takes)
     if not isinstance(name, str):
         raise InputError(f"a solver's 'name' must be text, not {name!r:.80}")
     package, reference = "", name
@@ -74,13 +83,24 @@ def find_solver(spec: SolverSpec, folder: Path) -> Solver:
         name = choose(name, [*BUILTIN, *offered], "solver")
         if name in BUILTIN:
             options = _checked(name, options)
-            return Solver(label or name, options, name=name, package=BUILTIN[name].package)
+            return Solver(name, options, name=name, package=BUILTIN[name].package)
         point = offered[name]
         package, reference = point.dist.name if point.dist else "", f"{point.module}:{point.attr}"
     reference = resolve_reference(reference, folder)
-    options = _fitted(load_callable(reference, folder), options, name)
-    where = str(folder.absolute())
-    return Solver(label or name, options, reference=reference, folder=where, package=package)
+    function = load_callable(reference, folder)
+    return Solver(
+        name,
+        _fitted(function, options, name),
+        reference=reference,
+        folder=str(folder.absolute()),
+        package=package,
+        takes_constraints=_takes_constraints(function),
+    )
+
+
+def _takes_constraints(function: Callable[..., Any]) -> bool:
+    inner = getattr(function, "func", None)  # through functools.partial
+    return any(getattr(one, "takes_constraints", False) for one in (function, inner))
 
 
 def _checked(name: str, options: Mapping[str, Any]) -> dict[str, Any]:

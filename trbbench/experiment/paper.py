@@ -41,6 +41,8 @@ def paper_experiment(
         suite = registry.load_suite(
             TABLE6_FROM_CUTEST if pycutest and number == 6 else table["suite"]
         )
+        if number != 6:  # the paper gives no minima, and so judges by the values found
+            suite = [replace(problem, f_star=None) for problem in suite]
         solvers_of |= {problem.id: solvers for problem in suite}
         problems += suite
     pairs = [(problem, solvers_of[problem.id]) for problem in select(problems, choices)]

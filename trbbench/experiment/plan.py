@@ -51,6 +51,7 @@ def make_plan(experiment: Experiment, command: str) -> tuple[Plan, list[Item]]:
         "repeats": experiment.repeats,
         "own_defaults": "mixed" if len(set_ups) > 1 else any(set_ups),
         "solvers": {solver.label: dict(solver.options) for solver in solvers},
+        "adapters": {solver.label: solver.name for solver in solvers if solver.name},
         "code": {solver.label: solver.release for solver in solvers},
     }
     if levels := dict.fromkeys(solver.level for solver in solvers if solver.level):

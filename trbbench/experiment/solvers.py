@@ -19,6 +19,7 @@ from trbbench.inputs.sources import sources
 from trbbench.registry import Problem
 
 PACKAGE = Path(__file__).parent.parent
+HELPERS = ("shared", "dfols_family", "restarts")  # what adapters import that decides their runs
 
 
 def _solver_files(method: str) -> list[Path]:
@@ -41,6 +42,8 @@ class Solver:
     folder: str = ""  # where a reference's module is sought
     package: str = ""  # the distribution that it comes from
     level: str = ""  # its level in a sweep
+    restarts: bool = False  # it starts again until its budget is spent
+    takes_constraints: bool = False  # what a user's solver says of itself
 
     @property
     def adapter(self) -> Adapter | None:
@@ -76,6 +79,10 @@ class Solver:
         return hashlib.sha256(f"{self.name} {self._code()} {version}".encode()).hexdigest()[:16]
 
     def _code(self) -> str:
+        restarts = (PACKAGE / "adapters" / "restarts.py").read_bytes() if self.restarts else b""
+        return self._own_code() + (hashlib.sha256(restarts).hexdigest() if restarts else "")
+
+    def _own_code(self) -> str:
         if self.reference:
             return source_fingerprint(self.reference, self.folder)
         if self.adapter is None:
@@ -86,7 +93,10 @@ class Solver:
         if self.is_ours:
             files += _solver_files(self.adapter.method)
         else:
-            files.append(PACKAGE / "adapters" / "shared.py")
+            text = files[0].read_text(encoding="utf-8")
+            files += [
+                PACKAGE / "adapters" / f"{name}.py" for name in HELPERS if f".{name} " in text
+            ]
         return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
 
     def missing(self) -> str:
@@ -99,11 +109,13 @@ class Solver:
 
     def objection(self, problem: Problem) -> str:
         """Why the solver cannot run this problem, or nothing if it can."""
-        adapter = self.adapter
-        if adapter and problem.bounded and not adapter.takes_bounds:
-            return f"{self.name} takes no bounds"
-        if adapter and adapter.sizes and not adapter.sizes[0] <= problem.n <= adapter.sizes[1]:
-            return f"{self.name} takes only n from {adapter.sizes[0]} to {adapter.sizes[1]}"
+        if self.adapter and (reason := self.adapter.objection(problem)):
+            return f"{self.name} {reason}"
+        if not self.adapter and problem.constraints and not self.takes_constraints:
+            return (
+                "it does not say that it takes constraints; if it reads problem.constraints, "
+                "set takes_constraints = True on its function"
+            )
         return self.missing()
 
     def load(self) -> Callable[..., Any]:

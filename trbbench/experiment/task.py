@@ -24,10 +24,10 @@ _built_in_source = cache(source_fingerprint)  # imported once, so checked once
 
 def pack(thing: object, name: str) -> bytes:
     """Pickle by value what a worker could not import: a lambda, or a notebook's function."""
-    function = thing.fun if isinstance(thing, Problem) else thing
-    home = sys.modules.get(getattr(function, "__module__", ""))
-    if home and home.__name__ != "__main__" and not _is_importable(home.__name__.split(".")[0]):
-        cloudpickle.register_pickle_by_value(home)
+    for function in map(innermost, thing.functions) if isinstance(thing, Problem) else [thing]:
+        home = sys.modules.get(getattr(function, "__module__", ""))
+        if home and home.__name__ != "__main__" and not _is_importable(home.__name__.split(".")[0]):
+            cloudpickle.register_pickle_by_value(home)
     try:
         return cloudpickle.dumps(thing)
     except (pickle.PicklingError, TypeError, AttributeError, ValueError) as error:
@@ -52,10 +52,11 @@ class Task:
 
     def load_problem(self) -> Problem:
         problem = registry.repeat(pickle.loads(self.problem), self.repeat)
-        _check_unchanged(problem.fun)
-        _check_unchanged(problem.true_fun)
+        for function in problem.functions:
+            _check_unchanged(function)
         registry.prepare([problem])
-        getattr(innermost(problem.fun), "loaded", None)  # before any clock starts
+        for function in problem.functions:
+            getattr(innermost(function), "loaded", None)  # before any clock starts
         return problem
 
     def outcome(self, status: Status, message: str, **measured: Any) -> Run:

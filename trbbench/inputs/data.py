@@ -14,17 +14,33 @@ def data_fingerprint(patterns: Iterable[str], folder: str | Path) -> str:
     """A hash of the files, folders and glob patterns, which are relative to `folder`."""
     digests = []
     for written in patterns:
-        pattern = os.path.expanduser(written.strip().replace("\\", "/"))
-        literal = os.path.exists(Path(folder, pattern))
-        names = [pattern] if literal else glob.glob(pattern, root_dir=folder, recursive=True)
-        files = [file for name in sorted(names) for file in _files(Path(folder, name))]
-        if not (pattern and files):
+        if not (files := _matches(written, folder)):
             raise InputError(f"no file in {folder} matches {shown(written)}")
         try:
             digests += [_digest(file, *_stamp(file)) for file in files]
         except OSError as error:
             raise InputError(f"{error.filename} cannot be read: {error.strerror}") from None
     return hashlib.sha256(b"".join(digests)).hexdigest() if digests else ""
+
+
+def namesakes(
+    patterns: Iterable[str], folder: str | Path, elsewhere: str | Path
+) -> list[tuple[Path, Path]]:
+    """(A file that is watched in `folder`, the other file that its name means `elsewhere`)."""
+    pairs = []
+    for file in (file for written in patterns for file in _matches(written, folder)):
+        if file.is_relative_to(folder):
+            other = Path(elsewhere, file.relative_to(folder)).absolute()
+            if other.is_file() and not other.samefile(file):
+                pairs.append((file, other))
+    return pairs
+
+
+def _matches(written: str, folder: str | Path) -> list[Path]:
+    pattern = os.path.expanduser(written.strip().replace("\\", "/"))
+    literal = pattern and os.path.exists(Path(folder, pattern))
+    names = [pattern] if literal else glob.glob(pattern, root_dir=folder, recursive=True)
+    return [file for name in sorted(names) for file in _files(Path(folder, name))]
 
 
 def _files(path: Path) -> list[Path]:

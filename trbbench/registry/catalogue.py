@@ -26,6 +26,7 @@ MAX_PROBLEMS = 10_000
 MAX_VARIABLES = 5_000_000  # over all problems, which bounds the memory of a suite
 MAX_INCLUDES = 100
 
+_KINDS = ("any", "unconstrained", "bounded", "constrained")  # "any" is the two that follow it
 _KEYS: dict[str, Any] = {
     "version": int,
     "name": str,
@@ -148,7 +149,7 @@ class _Loader:
                 yield from self._selected(query, reader)
 
     def _selected(self, query: dict[str, Any], reader: rows.RowReader) -> Iterator[Problem]:
-        kind = choose(query.pop("kind", "any"), ("any", "unconstrained", "bounded"), "kind")
+        kind = choose(query.pop("kind", "any"), _KINDS, "kind")
         sizes = range(query.pop("min_n", 1), min(query.pop("max_n", 20), MAX_N) + 1)
         excluded = [pattern.strip().upper() for pattern in query.pop("exclude", [])]
         matches = 0
@@ -175,6 +176,8 @@ class _Loader:
 
 
 def _kind(problem: Problem) -> str:
+    if problem.constraints:
+        return "constrained"
     return "bounded" if problem.bounded else "unconstrained"
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from trbbench.inputs import load_callable
 from trbbench.inputs.code import reference_scope
-from trbbench.inputs.values import as_number
+from trbbench.inputs.values import as_number, as_vector
 from trbbench.registry.problem import Function, Vector
 
 BUILT_IN = "trbbench.objectives."
@@ -70,6 +70,17 @@ class Objective(Portable):
         # A user's objective may be costly, or abort its process: only workers call it.
         if self.is_fixed:
             self.restarted()(x0)
+
+
+@dataclass(frozen=True)
+class VectorFunction(Objective):
+    """One that gives several numbers: residuals, or the values of constraints."""
+
+    def __call__(self, x: Any) -> Any:
+        function, point = self.loaded, as_point(x, self.n)
+        with self.scope:
+            values = function(point)
+        return as_vector(values, self.reference)
 
 
 def as_point(x: Any, n: int) -> Vector:

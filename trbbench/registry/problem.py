@@ -12,9 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trbbench.inputs import InputError, function_source
+from trbbench.registry.constraints import (
+    Constraint,
+    beyond,
+    copied,
+    is_linear,
+    true_values,
+    violation,
+)
 
 Vector = NDArray[np.float64]
-Function = Callable[[Any], float]
+Function = Callable[[Any], Any]  # to a number; for residuals and constraints, to a vector
 
 MAX_N = 5000
 CERTAINTIES = ("confirmed", "value-only", "assumed", "unidentified")
@@ -22,7 +30,10 @@ CERTAINTIES = ("confirmed", "value-only", "assumed", "unidentified")
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise `fun` over lower <= x <= upper from `x0`, in at most `maxfev` evaluations."""
+    """Minimise `fun` over lower <= x <= upper from `x0`, in at most `maxfev` evaluations.
+
+    It may also offer `residuals`, whose squares sum to f, and be subject to `constraints`.
+    """
 
     id: str
     name: str
@@ -45,15 +56,35 @@ class Problem:
     remark: str = ""  # what a reader of the results should know, such as that the start was moved
     far_bounds: bool = False  # posed for BOBYQA, whose rules then hold even without any bound
     certified: bool = False  # f_star is exact enough to rank solvers by agreement with it
+    f_star_source: str = ""  # where f_star comes from
+    residuals: Function | None = None
+    constraints: tuple[Constraint, ...] = ()  # SciPy's LinearConstraint and NonlinearConstraint
 
     def __post_init__(self) -> None:
         # Copies, so that a solver which writes to its problem's arrays harms no other run.
         for field in ("x0", "lower", "upper"):
             object.__setattr__(self, field, np.array(getattr(self, field), dtype=np.float64))
+        object.__setattr__(self, "constraints", copied(self.constraints))
 
     @property
     def bounded(self) -> bool:
         return bool(np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
+
+    @property
+    def constraint_functions(self) -> list[Function]:
+        return [c.fun for c in self.constraints if not is_linear(c)]
+
+    @property
+    def functions(self) -> list[Function]:
+        """All the code that a run may call."""
+        objectives = filter(None, (self.fun, self.true_fun, self.residuals))
+        return [*objectives, *self.constraint_functions]
+
+    def violation(self, x: Any) -> float:
+        """The largest violation of a bound or a constraint at x, by its true values."""
+        point = np.array(x, dtype=np.float64)
+        values = [true_values(c, point) for c in self.constraints]
+        return max(beyond(point, self.lower, self.upper), violation(self.constraints, values))
 
     @property
     def may_vary(self) -> bool:
@@ -64,10 +95,9 @@ class Problem:
     def fingerprint(self) -> str:
         """A hash of all that decides a run: the set-up, the variants and the objective's code."""
         limits = float(self.rho_beg), float(self.rho_end), int(self.maxfev)
-        functions = [identify(fun) for fun in (self.fun, self.true_fun) if fun is not None]
+        functions = [*map(identify, self.functions)]
         digest = hashlib.sha256(repr((limits, functions)).encode())
-        for array in (self.x0, self.lower, self.upper):
-            digest.update(array.tobytes())
+        digest.update(self._numbers().tobytes())
         if self.own_defaults:
             digest.update(b"own defaults")
         if self.far_bounds:
@@ -76,16 +106,20 @@ class Problem:
 
     @property
     def identity(self) -> str:
-        """A hash of the objective, start and bounds alone. Empty if the objective is not known."""
-        functions = [fun for fun in (self.fun, self.true_fun) if fun is not None]
+        """A hash of the objective, constraints, start and bounds. Empty for unknown code."""
+        functions = [*filter(None, (self.fun, self.true_fun)), *self.constraint_functions]
         texts = [*map(identify, functions)]
         if texts != [*map(identify, functions)]:
             return ""
-        arrays = np.concatenate([self.x0, self.lower, self.upper]) + 0.0  # −0 becomes 0
+        arrays = self._numbers() + 0.0  # −0 becomes 0
         # In single precision, since a computed start may differ by rounding between machines.
         mantissas, exponents = np.frexp(arrays)
         rounded = mantissas.astype(np.float32).tobytes() + exponents.tobytes()
         return hashlib.sha256(repr(texts).encode() + rounded).hexdigest()[:16]
+
+    def _numbers(self) -> Vector:
+        limits = [part for c in self.constraints for part in (getattr(c, "A", ()), c.lb, c.ub)]
+        return np.concatenate([self.x0, self.lower, self.upper, *map(np.ravel, limits)])
 
 
 def innermost(fun: Any) -> Any:

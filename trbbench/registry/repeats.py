@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from trbbench.registry.constraints import changed
 from trbbench.registry.problem import Problem
 from trbbench.registry.start import move_start
 from trbbench.registry.streams import stream
@@ -12,12 +13,18 @@ from trbbench.registry.wrappers import restarted
 _SIZE = 1e-14
 
 
-def fresh(problem: Problem) -> Problem:
+def fresh(problem: Problem, k: int | None = None) -> Problem:
     """A copy for one more run in this process, with its random streams at their beginning.
 
+    They are those of repeat k, if that is given.
     Pickling has the same effect, so a problem that is sent to a worker is fresh already.
     """
-    return replace(problem, fun=restarted(problem.fun))
+    return replace(
+        problem,
+        fun=restarted(problem.fun, k),
+        residuals=problem.residuals and restarted(problem.residuals, k),
+        constraints=changed(problem.constraints, lambda function, _: restarted(function, k)),
+    )
 
 
 def repeat(problem: Problem, k: int) -> Problem:
@@ -41,8 +48,7 @@ def repeat(problem: Problem, k: int) -> Problem:
     # The rule may take back a part of our move. It may not move a start that a user put there.
     obeying = move_start(moved, lower, upper, rho_beg)
     return replace(
-        problem,
-        fun=restarted(problem.fun, int(k)),
+        fresh(problem, int(k)),
         x0=np.where(np.abs(obeying - moved) <= 10 * sizes, obeying, moved),
         rho_beg=rho_beg,
         rho_end=min(problem.rho_end, rho_beg),

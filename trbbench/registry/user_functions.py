@@ -1,4 +1,4 @@
-"""The keys of a `[[problem]]` table that name code and data become its objectives."""
+"""The keys of a `[[problem]]` table that name code and data become its functions."""
 
 import functools
 import inspect
@@ -13,7 +13,7 @@ from trbbench.inputs import (
     source_fingerprint,
 )
 from trbbench.inputs.data import data_fingerprint
-from trbbench.registry.functions import BUILT_IN, Objective
+from trbbench.registry.functions import BUILT_IN, Objective, VectorFunction
 
 
 class FunctionReader:
@@ -40,7 +40,8 @@ class FunctionReader:
                 signature.bind(None, **params)
             except TypeError as error:
                 raise InputError(f"keys {key!r} and 'params' do not fit: {error}") from None
-        return Objective(reference, str(self.folder), source, n, params, depends, data)
+        kind = Objective if key.endswith("objective") else VectorFunction
+        return kind(reference, str(self.folder), source, n, params, depends, data)
 
     def _read_code(self, written: str) -> tuple[str, str, inspect.Signature | None]:
         reference = resolve_reference(written, self.folder)

@@ -8,26 +8,62 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trbbench.inputs import InputError, check_table, choose, located
+from trbbench.registry.constraints import changed
 from trbbench.registry.problem import Function, Problem, Vector
+from trbbench.registry.repeats import fresh
 from trbbench.registry.start import move_start
 from trbbench.registry.streams import stream
-from trbbench.registry.wrappers import Failing, Noisy, Rounded, Transformed, restarted
+from trbbench.registry.wrappers import (
+    Failing,
+    FailingVector,
+    Noisy,
+    Rounded,
+    SumOfSquares,
+    Transformed,
+    restarted,
+    vectored,
+)
 
 
-def _distorted(problem: Problem, fun: Function) -> Problem:
-    return replace(problem, fun=fun, true_fun=problem.true_fun or problem.fun)
+def _distorted(
+    problem: Problem, key: str, on: str, wrap: Callable[[Function, str], Function]
+) -> Problem:
+    """`wrap` takes a function and the key of its random numbers."""
+    residuals = problem.residuals and wrap(vectored(problem.residuals), key)
+    if on != "residuals":
+        fun = wrap(problem.fun, key)
+    elif residuals is None:
+        raise InputError(f"{problem.id} has no residuals for a variant to act on")
+    else:
+        fun = SumOfSquares(restarted(residuals))
+    return replace(
+        problem,
+        fun=fun,
+        true_fun=problem.true_fun or problem.fun,
+        residuals=residuals,
+        constraints=changed(problem.constraints, lambda c, i: wrap(vectored(c), f"{key} c{i}")),
+    )
 
 
-def _noise(problem: Problem, key: str, relative: float = 0.0, absolute: float = 0.0) -> Problem:
-    return _distorted(problem, Noisy(problem.fun, float(relative), float(absolute), key=key))
+def _noise(
+    problem: Problem, key: str, relative: float = 0.0, absolute: float = 0.0, on: str = ""
+) -> Problem:
+    sizes = float(relative), float(absolute)
+    return _distorted(problem, key, on, lambda fun, key: Noisy(fun, *sizes, key=key))
 
 
-def _rounding(problem: Problem, key: str, digits: int) -> Problem:
-    return _distorted(problem, Rounded(problem.fun, digits))
+def _rounding(problem: Problem, key: str, digits: int, on: str = "") -> Problem:
+    return _distorted(problem, key, on, lambda fun, _: Rounded(fun, digits))
 
 
 def _failures(problem: Problem, key: str, probability: float) -> Problem:
-    return _distorted(problem, Failing(problem.fun, float(probability), key=key))
+    chance, residuals = float(probability), problem.residuals
+    return replace(
+        problem,
+        fun=Failing(problem.fun, chance, key=key),
+        true_fun=problem.true_fun or problem.fun,
+        residuals=residuals and FailingVector(vectored(residuals), chance, key=key),
+    )
 
 
 def _perturbed_start(problem: Problem, key: str, size: float) -> Problem:
@@ -54,6 +90,12 @@ def _transformed(problem: Problem, order: Any, scale: Vector) -> Problem:
         problem,
         fun=Transformed(problem.fun, *change),
         true_fun=None if problem.true_fun is None else Transformed(problem.true_fun, *change),
+        residuals=problem.residuals and Transformed(vectored(problem.residuals), *change),
+        constraints=changed(
+            problem.constraints,
+            lambda function, _: Transformed(vectored(function), *change),
+            lambda matrix: matrix[:, order] / scale,
+        ),
         x0=scale * problem.x0[order],
         lower=scale * problem.lower[order],
         upper=scale * problem.upper[order],
@@ -63,11 +105,12 @@ def _transformed(problem: Problem, order: Any, scale: Vector) -> Problem:
 class _Kind(NamedTuple):
     apply: Callable[..., Problem]
     settings: dict[str, tuple[type, float, float]]  # type, least, most
+    takes_on: bool = False  # whether it has the key 'on'
 
 
 _KINDS = {
-    "noise": _Kind(_noise, {"relative": (float, 0, 1e100), "absolute": (float, 0, 1e100)}),
-    "rounding": _Kind(_rounding, {"digits": (int, 1, 17)}),
+    "noise": _Kind(_noise, {"relative": (float, 0, 1e100), "absolute": (float, 0, 1e100)}, True),
+    "rounding": _Kind(_rounding, {"digits": (int, 1, 17)}, True),
     "failures": _Kind(_failures, {"probability": (float, 0, 1)}),
     "perturbed-start": _Kind(_perturbed_start, {"size": (float, 0, 1e100)}),
     "permutation": _Kind(_permutation, {}),
@@ -83,27 +126,27 @@ def apply_variants(
     varied = list(problems)
     for number, table in enumerate(tables, 1):
         kind, seed, settings = _checked(table, f"variant {number}")
-        label = f"{kind}({', '.join(f'{k}={v:g}' for k, v in {**settings, 'seed': seed}.items())})"
+        shown = {k: v if k == "on" else f"{v:g}" for k, v in {**settings, "seed": seed}.items()}
+        label = f"{kind}({', '.join(map('='.join, shown.items()))})"
         for i, problem in enumerate(varied):
             if len(problem.variants) >= MAX_VARIANTS:
                 raise InputError(f"{problem.id}: more than the limit of {MAX_VARIANTS} variants")
             # Counting those of the same kind keeps two noises independent of each other.
             earlier = sum(old.startswith(kind) for old in problem.variants)
-            start = replace(
-                problem, fun=restarted(problem.fun), variants=(*problem.variants, label)
-            )
+            start = replace(fresh(problem), variants=(*problem.variants, label))
             key = f"{problem.id} {kind} {earlier} {seed}"
             varied[i] = _KINDS[kind].apply(start, key, **settings)
     return varied
 
 
 def _checked(table: Mapping[str, Any], where: str) -> tuple[str, int, dict[str, Any]]:
-    common: dict[str, type] = {"kind": str, "seed": int}
+    common: dict[str, type] = {"kind": str, "seed": int, "on": str}
     every = {key: rule[0] for kind in _KINDS.values() for key, rule in kind.settings.items()}
     settings = check_table(table, common | every, where, required=["kind"])
     with located(where):
         kind = choose(settings.pop("kind"), _KINDS, "kind")
         seed, rules = settings.pop("seed", 0), _KINDS[kind].settings
+        on = settings.pop("on", "") if _KINDS[kind].takes_on else ""
         for key, value in settings.items():
             if key not in rules:
                 raise InputError(f"key {key!r} does not belong to the kind {kind!r}")
@@ -112,4 +155,6 @@ def _checked(table: Mapping[str, Any], where: str) -> tuple[str, int, dict[str, 
                 raise InputError(f"key {key!r} must be from {least:g} to {most:g}, not {value}")
         if rules and not settings:
             raise InputError(f"the kind {kind!r} needs the key {' or '.join(map(repr, rules))}")
+        if on and choose(on, ("values", "residuals"), "value of key 'on'") == "residuals":
+            settings["on"] = "residuals"
     return kind, seed, settings

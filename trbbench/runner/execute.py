@@ -46,6 +46,7 @@ def executed(experiment: Experiment, command: str, terminal: Listener) -> Iterat
             terminal.warn(f"Skipping {solver.label}. {reason}")
     problems = [problem for problem, _ in experiment.pairs]
     _warn_of(terminal, [f"{p.id}: {p.remark}." for p in problems if p.remark and p.may_vary])
+    _warn_of(terminal, stale.unwatched_data(problems))
     with ExitStack() as stack:
         client = experiment.scheduler and stack.enter_context(cluster.connect(experiment.scheduler))
 

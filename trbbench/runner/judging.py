@@ -1,18 +1,17 @@
 """After a solver has ended: the true values at its start and its answer, by uncounted calls."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from trbbench.inputs.values import as_number, differ
 from trbbench.registry import Problem
 from trbbench.runner.recorder import Recorder
-from trbbench.runner.shared_history import ANSWERED, F0, F_AT_X, UNREPEATABLE
+from trbbench.runner.shared_history import ANSWERED, F0, F_AT_X, UNREPEATABLE, VIOLATION
 
 
-def judge(problem: Problem, recorder: Recorder, returned: Any = None) -> str:
-    """Complete the tape, and say what is wrong with the answer `returned`, if anything."""
+def judge(problem: Problem, recorder: Recorder, x: np.ndarray | None = None) -> str:
+    """Complete the tape, and say what is wrong with the answer x, if anything."""
     recorder.close()
     cells = recorder.cells
     if recorder.start_value is None:
@@ -22,20 +21,33 @@ def judge(problem: Problem, recorder: Recorder, returned: Any = None) -> str:
         again = _true_value(problem, recorder.answer)
         if differ(again, cells[F_AT_X]):
             cells[F_AT_X], cells[UNREPEATABLE] = again, 1.0
-    if returned is None:
-        return ""
-    x = _as_point(returned, problem.n)
-    if x is None:
-        return f"It returned no point of {problem.n} numbers, so its best point is its answer."
+    if x is not None and (objection := _take_answer(problem, recorder, x)):
+        return objection
+    if cells[VIOLATION] > recorder.allowed:
+        return f"Its answer violates a constraint by {cells[VIOLATION]:.3g}."
+    return ""
+
+
+def _take_answer(problem: Problem, recorder: Recorder, x: np.ndarray) -> str:
+    cells = recorder.cells
     if not np.isfinite(x).all():
-        recorder.set_answer(x, math.nan)
+        recorder.set_answer(x, math.nan, math.nan if recorder.constrained else 0.0)
         return "Its answer is not finite."
-    if not recorder.admit(x):
+    if not (recorder.admit(x) or recorder.constrained):
         recorder.set_answer(x, math.nan)
         return "Its answer is outside the bounds."
     if not (cells[ANSWERED] and np.array_equal(x, recorder.answer)):
-        recorder.set_answer(x, _true_value(problem, x))
+        violation = true_violation(problem, x) if recorder.constrained else 0.0
+        recorder.set_answer(x, _true_value(problem, x), violation)
     return "" if math.isfinite(cells[F_AT_X]) else "The objective fails at its answer."
+
+
+def true_violation(problem: Problem, x: np.ndarray) -> float:
+    try:
+        with np.errstate(all="ignore"):
+            return problem.violation(x)
+    except Exception:  # as f may, below
+        return math.inf
 
 
 def _true_value(problem: Problem, x: np.ndarray) -> float:
@@ -44,11 +56,3 @@ def _true_value(problem: Problem, x: np.ndarray) -> float:
             return as_number((problem.true_fun or problem.fun)(x.copy()))
     except Exception:  # f may be undefined at a point that the solver never tried
         return math.nan
-
-
-def _as_point(returned: Any, n: int) -> np.ndarray | None:
-    try:
-        x = np.array(returned, dtype=float)
-    except (TypeError, ValueError, RuntimeError):
-        return None
-    return x.reshape(n) if x.size == n == max(x.shape, default=1) else None

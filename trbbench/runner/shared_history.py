@@ -11,9 +11,14 @@ from typing import Any
 
 import numpy as np
 
-# The tape is an array of doubles: these cells, then the answer's SIZE components, then two cells
-# for each evaluation: its true value, and the value that the solver saw.
-COUNT, OUTSIDE, BEGAN_AT_X0, SIZE, ANSWERED, FORKED, UNREPEATABLE, F0, F_AT_X, HEADER = range(10)
+from trbbench.store.arrays import leading_curve
+
+# The tape is an array of doubles: these cells, then the answer's SIZE components, then WIDTH cells
+# for each evaluation: its true value, the value that the solver saw, and with constraints its
+# violation.
+COUNT, OUTSIDE, BEGAN_AT_X0, SIZE, ANSWERED, FORKED, UNREPEATABLE, F0, F_AT_X = range(9)
+SAW_RESIDUALS, CONSTRAINED, VIOLATION0, VIOLATION, HEADER = range(9, 14)
+WIDTH = 3
 FIRST_CAPACITY = 4096
 CELL = 8
 
@@ -34,7 +39,7 @@ def rewind_tape(tape: int) -> None:
 
 def map_tape(tape: int, n: int, capacity: int) -> "memoryview[float]":
     """The cells, with room for `capacity` evaluations. Earlier maps stay valid."""
-    size = (HEADER + n + 2 * capacity) * CELL
+    size = (HEADER + n + WIDTH * capacity) * CELL
     if os.fstat(tape).st_size < size:
         os.ftruncate(tape, size)
     return memoryview(mmap.mmap(tape, size)).cast("d")
@@ -52,23 +57,24 @@ def read_tape(tape: int) -> dict[str, Any]:
     """The fields of a `Run` that the tape holds. A value that is not finite becomes NaN."""
     header = _read(tape, 0, HEADER)
     n = int(header[SIZE])
-    true, seen = _read(tape, HEADER + n, 2 * int(header[COUNT])).reshape(-1, 2).T
+    cells = _read(tape, HEADER + n, WIDTH * int(header[COUNT]))
+    true, seen, violations = cells.reshape(-1, WIDTH).T
     f0 = true[0] if header[BEGAN_AT_X0] and len(true) and math.isnan(header[F0]) else header[F0]
     history = np.where(np.isfinite(true), true, math.nan)
-    return {
+    fields = {
         "history": history,
         "outside": int(header[OUTSIDE]),
         "f0": float(f0),
         "x": _read(tape, HEADER, n) if header[ANSWERED] else None,
         "f_at_x": float(header[F_AT_X]) if math.isfinite(header[F_AT_X]) else math.nan,
-        "curve": _curve(history, seen),
+        "saw_residuals": bool(header[SAW_RESIDUALS]),
         "unrepeatable": bool(header[UNREPEATABLE]),
     }
-
-
-def _curve(history: np.ndarray, seen: np.ndarray) -> np.ndarray:
-    """After each evaluation, the true value of the first point with the least value seen."""
-    least = np.minimum.accumulate(np.where(np.isfinite(seen), seen, math.inf))
-    leads = least < np.r_[math.inf, least[:-1]]
-    leader = np.maximum.accumulate(np.where(leads, np.arange(len(seen)), -1))
-    return np.where(leader >= 0, history[leader], math.nan)
+    if not header[CONSTRAINED]:
+        return fields | {"curve": leading_curve(history, seen)}
+    return fields | {
+        "violations": violations,
+        "seen": seen,
+        "violation": float(header[VIOLATION]),
+        "violation0": float(header[VIOLATION0]),
+    }

@@ -4,12 +4,15 @@ from collections import defaultdict
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from trbbench.experiment.plan import Item
 from trbbench.experiment.solvers import Solver
 from trbbench.experiment.task import Task, pack
+from trbbench.inputs.code import is_file
+from trbbench.inputs.data import namesakes
 from trbbench.inputs.sources import sources
 from trbbench.inputs.values import differ
 from trbbench.registry import Problem
@@ -59,6 +62,24 @@ def _probe(problem: Problem, x: np.ndarray | None) -> np.ndarray:
     x = problem.x0 if x is None else x
     problem.fun(x)
     return x
+
+
+def unwatched_data(problems: Sequence[Problem]) -> list[str]:
+    """A warning for each file that an objective may read in place of one under `depends`."""
+    functions = (innermost(function) for problem in problems for function in problem.functions)
+    places = {
+        (function.depends, function.folder, place): None
+        for function in functions
+        if isinstance(function, Objective) and function.depends
+        for source in [function.reference.rpartition(":")[0]]
+        for place in (Path.cwd(), *[Path(source).parent] * is_file(source))
+    }
+    pairs = dict.fromkeys(pair for place in places for pair in namesakes(*place))
+    return [
+        f"Key 'depends' watches {watched}, but {other} has the same name. If the objective opens "
+        "that one, edits to it go unnoticed: open the watched file by its full path."
+        for watched, other in pairs
+    ]
 
 
 def misjudged(items: Sequence[Item], stored: Mapping[str, Summary]) -> list[str]:

@@ -1,6 +1,5 @@
 """The inside of a worker process: take a task, run its solver, answer, and again."""
 
-import dataclasses
 import faulthandler
 import fcntl
 import functools
@@ -14,15 +13,18 @@ import traceback
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import Any, NoReturn
 
 import numpy as np
 
 from trbbench.adapters.protocol import BudgetSpent, interpret
+from trbbench.adapters.restarts import restarting
 from trbbench.experiment.task import Task
 from trbbench.registry import Problem
 from trbbench.registry.problem import innermost
+from trbbench.runner.constrained import ConstrainedRecorder
 from trbbench.runner.judging import judge
 from trbbench.runner.process import DUMP_SIGNAL, Ending
 from trbbench.runner.recorder import Recorder
@@ -105,10 +107,13 @@ class Server:
         _seed(0)  # data that an objective's file draws on import must be alike in all workers
         problem = task.load_problem()
         halt = functools.partial(self._halt, problem)
-        recorder = self._recorder = Recorder(problem, self._tape, halt)
+        kind = ConstrainedRecorder if problem.constraints else Recorder
+        recorder = self._recorder = kind(problem, self._tape, halt)
         seed = zlib.crc32(f"{task.problem_id} {task.repeat}".encode())
-        # This copies the arrays. Libraries take a seed of 0 for "none", and some need 31 bits.
-        handed = dataclasses.replace(problem, fun=recorder, true_fun=None, seed=seed // 2 or 1)
+        # Libraries take a seed of 0 for "none", and some need 31 bits.
+        handed = replace(recorder.handed(problem), seed=seed // 2 or 1)
+        if task.solver.restarts:
+            solve = restarting(solve, lambda: recorder.nfev)
         _seed(seed)
         scope = task.solver.scope()
         if task.solver.adapter:  # it needs none, and each call is faster within the objective's
@@ -125,7 +130,7 @@ class Server:
                 raise
         seconds = self._watch.seconds
         self._pipe.send(None)  # judging has a time limit of its own
-        status, message, x = interpret(returned, spent=recorder.nfev >= problem.maxfev)
+        status, message, x = interpret(returned, problem.n, spent=recorder.nfev >= problem.maxfev)
         if recorder.refusals:
             status, message = Status.BUDGET, "Stopped by the harness at the budget."
         objection = judge(problem, recorder, x)

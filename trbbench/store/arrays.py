@@ -6,6 +6,8 @@ import zlib
 import numpy as np
 from numpy.typing import ArrayLike
 
+COLUMNS = ("history", "x", "curve", "violations")
+
 
 def to_blob(values: ArrayLike | None) -> bytes:
     return b"" if values is None else np.asarray(values, dtype="<f8").tobytes()
@@ -15,9 +17,9 @@ def from_blob(blob: bytes) -> np.ndarray:
     return np.frombuffer(blob, dtype="<f8", count=len(blob) // 8).copy()
 
 
-def checksum(history: bytes, x: bytes, curve: bytes) -> int:
-    """Without an answer and a curve, this is the checksum of format 1."""
-    return zlib.crc32(history + x + curve)
+def checksum(*blobs: bytes) -> int:
+    """Of the `COLUMNS`. Those that an older format lacks are empty, and change nothing."""
+    return zlib.crc32(b"".join(blobs))
 
 
 def point_text(blob: bytes) -> str:
@@ -38,6 +40,29 @@ def pack_curve(curve: ArrayLike | None, history: np.ndarray) -> bytes:
     bits = values.view(np.int64)  # so that a NaN equals the one before it
     changes = np.flatnonzero(np.r_[True, bits[1:] != bits[:-1]])
     return to_blob(np.column_stack([changes, values[changes]]))
+
+
+def leading_curve(history: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """After each evaluation, the true value of the first point with the least value seen."""
+    least = np.minimum.accumulate(np.where(np.isfinite(seen), seen, np.inf))
+    leads = least < np.r_[np.inf, least[:-1]]
+    leader = np.maximum.accumulate(np.where(leads, np.arange(len(seen)), -1))
+    return np.where(leader >= 0, history[leader], np.nan)
+
+
+def pack_violations(
+    violations: ArrayLike | None, seen: ArrayLike | None, history: np.ndarray
+) -> bytes:
+    """(Violation, value seen) for each evaluation, from which any tolerance gets its curve."""
+    if violations is None:
+        return b""
+    if np.shape(violations) != history.shape:
+        raise ValueError(f"{np.size(violations)} violations do not fit {history.size} evaluations")
+    return to_blob(np.column_stack([violations, history if seen is None else seen]))
+
+
+def unpack_violations(blob: bytes) -> np.ndarray:
+    return from_blob(blob).reshape(-1, 2).T
 
 
 def unpack_curve(blob: bytes, history: np.ndarray) -> np.ndarray:

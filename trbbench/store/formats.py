@@ -6,7 +6,7 @@ A reader never writes, so it sees an old file through `columns`. A writer migrat
 import sqlite3
 from collections.abc import Iterable
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 APPLICATION_ID = int.from_bytes(b"TRBB")
 
 _FORMAT_1 = f"""
@@ -23,17 +23,28 @@ CREATE TABLE plans (
 );
 PRAGMA application_id = {APPLICATION_ID};
 """
-# The columns that format 2 adds to `runs`: their type, and their value in a run of format 1.
+# The columns that each format adds to `runs`: their type, and their value in an older run.
 _ADDED = {
-    "x": ("BLOB NOT NULL", "x''"),
-    "f_at_x": ("REAL", "NULL"),
-    "curve": ("BLOB NOT NULL", "x''"),
-    "judged": ("TEXT NOT NULL", "'least'"),
-    "unrepeatable": ("INTEGER NOT NULL", "0"),
+    2: {
+        "x": ("BLOB NOT NULL", "x''"),
+        "f_at_x": ("REAL", "NULL"),
+        "curve": ("BLOB NOT NULL", "x''"),
+        "judged": ("TEXT NOT NULL", "'least'"),
+        "unrepeatable": ("INTEGER NOT NULL", "0"),
+    },
+    3: {
+        "violations": ("BLOB NOT NULL", "x''"),
+        "violation": ("REAL", "0.0"),
+        "violation0": ("REAL", "0.0"),
+        "saw_residuals": ("INTEGER NOT NULL", "0"),
+    },
 }
-_FORMAT_2 = "".join(
-    f"ALTER TABLE runs ADD COLUMN {name} {kind} DEFAULT {value};"
-    for name, (kind, value) in _ADDED.items()
+_FORMAT_2, _FORMAT_3 = (
+    "".join(
+        f"ALTER TABLE runs ADD COLUMN {name} {kind} DEFAULT {value};"
+        for name, (kind, value) in added.items()
+    )
+    for added in _ADDED.values()
 )
 
 
@@ -43,11 +54,12 @@ def version_of(db: sqlite3.Connection) -> int:
 
 def upgrade(db: sqlite3.Connection) -> None:
     """Bring an empty or older file to the present format, in one transaction."""
-    if steps := "".join([_FORMAT_1, _FORMAT_2][version_of(db) :]):
+    if steps := "".join([_FORMAT_1, _FORMAT_2, _FORMAT_3][version_of(db) :]):
         db.executescript(f"BEGIN; {steps} PRAGMA user_version = {FORMAT_VERSION}; COMMIT;")
 
 
 def columns(db: sqlite3.Connection, names: Iterable[str]) -> str:
     """What to select for these columns of `runs`, whatever the file's format."""
-    absent = _ADDED if version_of(db) == 1 else {}
-    return ", ".join(absent[name][1] if name in absent else name for name in names)
+    later = (added for version, added in _ADDED.items() if version > version_of(db))
+    absent = {name: value for added in later for name, (_, value) in added.items()}
+    return ", ".join(absent.get(name, name) for name in names)

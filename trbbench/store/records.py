@@ -13,6 +13,8 @@ from trbbench.store.status import Status
 if TYPE_CHECKING:
     from trbbench.registry import Problem
 
+NOT_UNDERSTOOD = "Its answer was not understood"  # in the message of such a run
+
 
 @dataclass(frozen=True)
 class ProblemInfo:
@@ -37,6 +39,9 @@ class ProblemInfo:
     own_defaults: bool = False
     certified: bool = False  # solving it means agreeing with f_star
     identity: str = ""  # a hash of its objective, start and bounds; empty if unknown
+    f_star_source: str = ""
+    residuals: bool = False  # it offers them
+    n_constraints: int = 0  # each may be a vector; bounds are none
 
     @classmethod
     def of(cls, problem: Problem) -> ProblemInfo:
@@ -60,6 +65,9 @@ class ProblemInfo:
             own_defaults=problem.own_defaults,
             certified=problem.certified,
             identity=problem.identity,
+            f_star_source="" if problem.f_star is None else problem.f_star_source,
+            residuals=problem.residuals is not None,
+            n_constraints=len(problem.constraints),
         )
 
 
@@ -84,6 +92,12 @@ class Run:
     # After each evaluation, the true f of the point that looked best. None: the running minimum.
     curve: np.ndarray | None = None
     unrepeatable: bool = False  # one point gave two values
+    saw_residuals: bool = False
+    # With constraints, `history` and `f_at_x` hold f at infeasible points too; `read_study` judges.
+    violations: np.ndarray | None = None  # the largest of each evaluation
+    violation: float = 0.0  # at the answer
+    violation0: float = 0.0  # at the start
+    seen: np.ndarray | None = None  # with `violations`, in place of `curve`: f as the solver saw it
 
     @property
     def f(self) -> float:

@@ -20,8 +20,9 @@ from trbbench.store.status import Status
 INSERT_RUN = """
 INSERT OR REPLACE INTO runs (key, problem, solver, repeat, status, nfev, f, f0, seconds, outside,
                              message, traceback, options, versions, checksum, history, x, curve,
-                             f_at_x, judged, unrepeatable)
-VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+                             violations, f_at_x, judged, unrepeatable, violation, violation0,
+                             saw_residuals)
+VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
 """
 
 
@@ -38,12 +39,12 @@ class Store:
         with database.explained(self._path), self._db:
             self._db.execute(
                 "INSERT INTO plans (settings, versions, problems, entries) VALUES (?, ?, ?, ?)",
-                [json.dumps(part, default=repr) for part in parts],
+                [json.dumps(part, default=_plain) for part in parts],
             )
 
     def finished(self, keys: Iterable[str]) -> set[str]:
         """Those keys whose run ended normally and whose history is intact."""
-        query = "SELECT status, checksum, history, x, curve FROM runs WHERE key = ?"
+        query = f"SELECT status, checksum, {', '.join(arrays.COLUMNS)} FROM runs WHERE key = ?"
         normal = {status.value for status in Status if not status.failed}
         with database.explained(self._path):
             return {
@@ -69,6 +70,11 @@ class Store:
             self._db.executemany(INSERT_RUN, (_row(key, run) for key, run in runs.items()))
 
 
+def _plain(value: object) -> Any:
+    """NumPy's numbers and booleans as Python's, and anything else that JSON lacks as text."""
+    return value.item() if isinstance(value, np.bool_ | np.integer | np.float32) else repr(value)
+
+
 def _summary(x: bytes, f_at_x: float | None, f0: float | None, *others: Any) -> Summary:
     answer, start = (math.nan if value is None else value for value in (f_at_x, f0))
     point = arrays.from_blob(x) if x and f_at_x is not None else None
@@ -77,15 +83,19 @@ def _summary(x: bytes, f_at_x: float | None, f0: float | None, *others: Any) -> 
 
 def _row(key: str, run: Run) -> tuple[Any, ...]:
     history = np.asarray(run.history, dtype=float)
-    blobs = arrays.to_blob(history), arrays.to_blob(run.x), arrays.pack_curve(run.curve, history)
+    blobs = (
+        *(arrays.to_blob(history), arrays.to_blob(run.x), arrays.pack_curve(run.curve, history)),
+        arrays.pack_violations(run.violations, run.seen, history),
+    )
     # An exception's text may hold lone surrogates, which SQLite refuses.
     texts = (t.encode(errors="backslashreplace").decode() for t in (run.message, run.traceback))
     return (
         *(key, run.problem, run.solver, int(run.repeat), str(run.status), len(run.history)),
         *(run.f, float(run.f0), float(run.seconds), int(run.outside), *texts),
-        json.dumps(run.options, sort_keys=True, default=repr),
+        json.dumps(run.options, sort_keys=True, default=_plain),
         json.dumps(run.versions),
         *(arrays.checksum(*blobs), *blobs, float(run.f_at_x), run.judged, bool(run.unrepeatable)),
+        *(float(run.violation), float(run.violation0), bool(run.saw_residuals)),
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trbbench.inputs import InputError, check_table, choose
+from trbbench.registry.constraints import Constraint, is_linear, linear, nonlinear
 from trbbench.registry.functions import Portable, as_point
 from trbbench.registry.problem import MAX_N, Function, Vector
 
@@ -21,6 +22,7 @@ class Instance(NamedTuple):
     lower: Vector
     upper: Vector
     f_star: float | None = None
+    constraints: tuple[Constraint, ...] = ()
 
 
 class Provider(ABC):
@@ -36,7 +38,7 @@ class Provider(ABC):
 
     @abstractmethod
     def candidates(self, kind: str, sizes: range) -> list[str]:
-        """The problems without general constraints that its index gives this kind and size."""
+        """The problems of this kind and size, by its index. Kind "any" has no constraints."""
 
     @abstractmethod
     def source(self, name: str) -> str:
@@ -59,15 +61,28 @@ class Provider(ABC):
             raise InputError(f"parameter N = {params['N']} is beyond the limit of {MAX_N}")
         whole = self.open(name, params)
         free = whole.lower < whole.upper
-        lower, upper = whole.lower[free], whole.upper[free]
+        identity = self, name, params, self.source(name)
+        constraints = []
+        for place, c in enumerate(whole.constraints):
+            lower, upper = _unbounded(c.lb), _unbounded(c.ub)
+            if is_linear(c):
+                fixed = c.A[:, ~free] @ whole.lower[~free]
+                constraints.append(linear(c.A[:, free], lower - fixed, upper - fixed))
+            else:
+                constraints.append(nonlinear(ProvidedConstraint(*identity, place), lower, upper))
         return Instance(
             name,
-            ProvidedObjective(self, name, params, self.source(name)),
+            ProvidedObjective(*identity),
             whole.x0[free],
-            np.where(lower <= -_NO_BOUND, -np.inf, lower),
-            np.where(upper >= _NO_BOUND, np.inf, upper),
+            _unbounded(whole.lower[free]),
+            _unbounded(whole.upper[free]),
             whole.f_star,
+            tuple(constraints),
         )
+
+
+def _unbounded(limits: Vector) -> Vector:
+    return np.where(np.abs(limits) >= _NO_BOUND, np.copysign(np.inf, limits), limits)
 
 
 @dataclass(frozen=True)
@@ -87,12 +102,23 @@ class ProvidedObjective(Portable):
         whole = self.provider.open(self.name, self.params)
         return whole, np.flatnonzero(whole.lower < whole.upper)
 
-    def __call__(self, x: Any) -> float:
+    def __call__(self, x: Any) -> Any:
+        return float(self.loaded[0].fun(self._whole(x)))
+
+    def _whole(self, x: Any) -> Vector:
         whole, free = self.loaded
         point = whole.lower.copy()
         point[free] = as_point(x, free.size)
-        return float(whole.fun(point))
+        return point
 
 
-def constrained(name: str) -> InputError:
-    return InputError(f"{name} has general constraints; only bounds are supported")
+@dataclass(frozen=True)
+class ProvidedConstraint(ProvidedObjective):
+    place: int  # among the problem's constraints
+
+    @property
+    def fingerprint(self) -> str:
+        return f"constraint {self.place} of {super().fingerprint}"
+
+    def __call__(self, x: Any) -> Any:
+        return np.array(self.loaded[0].constraints[self.place].fun(self._whole(x)), dtype=float)

@@ -24,7 +24,7 @@ class Bbob(Provider):
 
     def candidates(self, kind: str, sizes: range) -> list[str]:
         """At the default size; other sizes need a parameter, so list them by name."""
-        return self.names() if kind != "bounded" else []
+        return self.names() if kind in ("any", "unconstrained") else []
 
     def source(self, name: str) -> str:
         return self._module().__version__

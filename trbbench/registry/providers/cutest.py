@@ -12,15 +12,18 @@ import sys
 import tempfile
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 
 from trbbench.inputs import InputError
 from trbbench.inputs.advice import pip
+from trbbench.registry.constraints import Constraint, linear, nonlinear
 from trbbench.registry.providers import sif
-from trbbench.registry.providers.base import Instance, Provider, constrained
+from trbbench.registry.providers.base import Instance, Provider
 
-_CONSTRAINTS = {"any": "UXB", "unconstrained": "UX", "bounded": "B"}  # X: fixed variables only
+# The letters of SIF's classification. X: fixed variables only.
+_CONSTRAINTS = {"any": "UXB", "unconstrained": "UX", "bounded": "B", "constrained": "NLQO"}
 
 
 class Cutest(Provider):
@@ -50,8 +53,6 @@ class Cutest(Provider):
 
     def open(self, name: str, params: dict[str, float]) -> Instance:
         pycutest, path = self._module(), self._files()[name]
-        if (found := sif.classification(path)) and found.constraints not in _CONSTRAINTS["any"]:
-            raise constrained(name)
         text = sif.with_parameters(path.read_text(encoding="latin-1"), params)
         # pycutest's own name for a cache entry ignores all that the compiled code depends on.
         depends = f"{text} {sys.version} {np.__version__} {pycutest.__version__}"
@@ -65,9 +66,8 @@ class Cutest(Provider):
         except (RuntimeError, OSError, ImportError) as error:
             detail = " ".join(printed.getvalue().split())[-400:]
             raise InputError(f"cannot build {name} with {params}: {detail} ({error})") from error
-        if problem.m > 0:
-            raise constrained(name)
-        return Instance(name, problem.obj, problem.x0, problem.bl, problem.bu)
+        box = problem.bl, problem.bu
+        return Instance(name, problem.obj, problem.x0, *box, None, _constraints(problem))
 
     def _module(self) -> ModuleType:
         default = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "trbbench"
@@ -81,6 +81,21 @@ class Cutest(Provider):
 
     def _files(self) -> dict[str, Path]:
         return _sif_files(self._module().get_mastsif_path())
+
+
+def _constraints(problem: Any) -> tuple[Constraint, ...]:
+    """CUTEst tells which constraints are linear, and their rows are those of its Jacobian."""
+    if not problem.m:
+        return ()
+    flat, constraints = np.array(problem.is_linear_cons, dtype=bool), []
+    if flat.any():
+        values, jacobian = problem.cons(np.zeros(problem.n), gradient=True)
+        lower, upper = (limits[flat] - values[flat] for limits in (problem.cl, problem.cu))
+        constraints.append(linear(jacobian[flat], lower, upper))
+    if not flat.all():
+        limits = problem.cl[~flat], problem.cu[~flat]
+        constraints.append(nonlinear(lambda x: problem.cons(x)[~flat], *limits))
+    return tuple(constraints)
 
 
 @functools.cache

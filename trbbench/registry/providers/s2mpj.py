@@ -6,14 +6,17 @@ import hashlib
 import importlib.util
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from trbbench.inputs import InputError, choose
 from trbbench.inputs.advice import pip
-from trbbench.registry.providers.base import Instance, Provider, constrained
+from trbbench.registry.constraints import linear, nonlinear
+from trbbench.registry.problem import Function
+from trbbench.registry.providers.base import Instance, Provider
 
-_TYPES = {"any": "ub", "unconstrained": "u", "bounded": "b"}
+_TYPES = {"any": "ub", "unconstrained": "u", "bounded": "b", "constrained": "ln"}
 # How a translation gives an argument its default: v_['N'] = int(10);  #  SIF file default value
 _PARAMETER = re.compile(r"if nargin\s*<\s*\d+:\s*v_\['([^']+)'\] = (int|float)\(([^)]+)\)")
 
@@ -39,8 +42,6 @@ class S2mpj(Provider):
         return hashlib.sha256(library + self._text(name).encode()).hexdigest()
 
     def open(self, name: str, params: dict[str, float]) -> Instance:
-        if _index(self._folder())[name]["ptype"] not in _TYPES["any"]:
-            raise constrained(name)
         try:
             from optiprofiler.problem_libs.s2mpj import s2mpj_load
         except ImportError as error:
@@ -51,11 +52,17 @@ class S2mpj(Provider):
         except Exception as error:
             raise InputError(f"S2MPJ cannot set up {name} with {params}: {error!r}") from error
 
-        def fun(x: np.ndarray) -> float:
-            with np.errstate(all="ignore"):  # overflow and NaN are values like any other
-                return problem.fun(x)
-
-        return Instance(name, fun, problem.x0, problem.xl, problem.xu)
+        constraints = []
+        if problem.bub.size:
+            constraints.append(linear(problem.aub, -np.inf, problem.bub))
+        if problem.beq.size:
+            constraints.append(linear(problem.aeq, problem.beq, problem.beq))
+        if problem.m_nonlinear_ub:
+            constraints.append(nonlinear(_quietly(problem.cub), -np.inf, 0.0))
+        if problem.m_nonlinear_eq:
+            constraints.append(nonlinear(_quietly(problem.ceq), 0.0, 0.0))
+        box = problem.xl, problem.xu
+        return Instance(name, _quietly(problem.fun), problem.x0, *box, None, tuple(constraints))
 
     def _arguments(self, name: str, params: dict[str, float]) -> list[float]:
         """S2MPJ takes SIF parameters by position, and only its source has their names."""
@@ -83,6 +90,14 @@ class S2mpj(Provider):
         if not (folder / "probinfo_python.csv").is_file():
             raise self.missing("this version of optiprofiler does not ship S2MPJ")
         return folder
+
+
+def _quietly(function: Function) -> Function:
+    def call(x: np.ndarray) -> Any:
+        with np.errstate(all="ignore"):  # overflow and NaN are values like any other
+            return function(x)
+
+    return call
 
 
 @functools.cache
