@@ -7,6 +7,9 @@ from scipy.optimize import Bounds, LinearConstraint, rosen, rosen_der
 
 from trbbench import Optimizer, minimize
 from trbbench.solver import Exit
+from trbbench.solver.interface.calls.run import Run
+from trbbench.solver.interface.evaluating.objective import Call
+from trbbench.solver.interface.remembering import ledger
 
 X0 = [-1.1, 1 / 3, 0.0, 2e-4 / 7]
 
@@ -185,3 +188,11 @@ def test_a_variant_that_measures_no_noise_reports_the_stated_level(noise, bowl):
     result = minimize(bowl, X0, variant="paper", noise=noise, f_target=0.1)
     assert (result.noise, result.status) == (noise or 0.0, Exit.TARGET)
     assert minimize(lambda x: np.nan, X0, variant="paper", noise=noise, maxfev=1).noise == 0
+
+
+def test_the_result_takes_over_the_ledgers_points(monkeypatch):
+    monkeypatch.setattr(ledger, "BLOCK", 4)
+    run = Run(X0, maxfev=30)
+    result = run._drive(Call(rosen, ()), None, None, None, None)
+    assert all(np.shares_memory(x, result.x_history) for x in run._ledger.xs)
+    assert result.fun_history.tolist() == [*map(rosen, result.x_history)]

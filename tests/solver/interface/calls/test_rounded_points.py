@@ -41,3 +41,26 @@ def test_a_rounded_point_is_identified_only_if_that_is_clear():
     for other in (x * (1 + 1e-6), x * (1 + 1e-8), x * np.nan):
         with pytest.raises(ValueError, match="not a point that awaits"):
             identify(other, [x], [])
+
+
+@pytest.mark.parametrize(("bounds", "least"), [(None, 0.0), ([(0.1, 0.8)], 0.04)])
+def test_a_caller_may_work_in_single_precision(variant, bounds, least, tmp_path):
+    optimizer, told = Optimizer([0.3, 0.7], bounds, variant=variant), []
+    while not optimizer.done:
+        told.append((x := optimizer.ask().astype("f4")).tolist())
+        optimizer.tell(x, rosen(x.astype(float)))
+        if len(told) == 20:
+            optimizer.save(tmp_path / "run.ckpt")
+            assert (Optimizer.load(tmp_path / "run.ckpt").ask() == optimizer.ask()).all()
+    result = optimizer.result()
+    assert result.success and result.fun == rosen(result.x) == pytest.approx(least, abs=1e-6)
+    assert result.x_history.tolist() == told and (bounds is None or result.x.max() <= 0.8)
+    assert len(told) - len({*map(tuple, told)}) <= 2  # a test for random noise repeats a point
+
+
+def test_single_precision_hides_no_random_noise():
+    optimizer, rng = Optimizer([0.3, 0.7], maxfev=150), np.random.default_rng(0)
+    while not optimizer.done:
+        x = optimizer.ask().astype("f4")
+        optimizer.tell(x, np.sum((x.astype(float) - 1) ** 2) + rng.normal(0, 1e-3))
+    assert optimizer.result().noise == pytest.approx(1e-3, rel=0.6)

@@ -227,3 +227,19 @@ def test_the_file_is_synced_before_its_rename_and_the_folder_after(path, monkeyp
     monkeypatch.setitem(sys.modules, "fcntl", fcntl)
     Optimizer(X0).save(path)
     assert synced == [(False, False, macos), (True, True, macos)]
+
+
+@pytest.mark.filterwarnings("ignore:the run cannot be retraced")
+@pytest.mark.parametrize("paid", [6, 30, 1000])
+def test_no_point_of_a_run_that_cannot_be_retraced_is_evaluated_again(spy, path, paid):
+    def rounded(x):  # inexact values make the method return to a point, to test for noise
+        return float(f"{rosen(x) + 1:.5g}")
+
+    optimizer = Optimizer(X0, maxfev=paid)
+    while not optimizer.done:
+        optimizer.tell(x := optimizer.ask(), rounded(x))
+    optimizer._ledger.xs[1] = optimizer._ledger.xs[1] + 1e-13
+    optimizer.save(path)
+    fun = spy(rounded)
+    assert minimize(fun, X0, checkpoint=path).fun < 1.01
+    assert not {x.tobytes() for x in fun.xs} & {x.tobytes() for x in optimizer._ledger.xs}

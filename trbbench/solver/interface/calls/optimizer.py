@@ -20,7 +20,7 @@ from ..problem.losses import read_loss
 from ..problem.options import LIMITS, with_scipy_options
 from ..problem.outputs import Parts, call_constraints, read_first
 from ..problem.reals import real_array
-from ..problem.setup import Setup, set_up
+from ..problem.setup import PROJECTED, Setup, set_up
 from ..problem.warn import warn
 from ..remembering.archive import Archive, open_saved
 from ..remembering.warm_start import warm_ledger
@@ -149,7 +149,7 @@ class Optimizer:
             raise TypeError(f"load cannot change {name!r}, only {', '.join(LIMITS)}")
         arguments, contents = open_saved(path)
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".* was projected")  # as the first run has said
+            warnings.filterwarnings("ignore", f".* {PROJECTED}")  # as the first run has said
             optimizer = cls(**{**arguments, **limits})
         optimizer._archive.load(path, contents)
         return optimizer

@@ -27,9 +27,10 @@ class Exchange:
             self.advance()
             if not self._memory.entries:
                 return
-        choose_radius = setup.options.rho_beg is None or ledger.restart > ledger.given
+        paid_by_this_run = ledger.restart > ledger.given  # so none of them may be repeated
+        choose_radius = setup.options.rho_beg is None or paid_by_this_run
         given = [k for k in known if ledger.succeeded(k)]
-        self._begin(setup, Memory(ledger, known, lasting=True), given, choose_radius)
+        self._begin(setup, Memory(ledger, known, paid_by_this_run), given, choose_radius)
 
     def _begin(self, setup: Setup, memory: Memory, given: list[int], choose_radius: bool) -> None:
         """The core is told of the `given` entries of the ledger."""
@@ -73,14 +74,15 @@ class Exchange:
 
     def _answer_unasked(self, us: Array) -> None:
         """Settle the points that need no evaluation, or may not have one."""
-        random = bool(self.belief.noise.random)
+        random = self.belief.noise.random
         for place, x in list(self.waiting.items()):
             if self.space.strays(us[place]):
                 self._fill(place, None)
                 continue
             k = self._memory.recall(x, random)
             if k is None and self._single is not None:
-                k, self.waiting[place] = self._single.recall(x, random), self._single.round(x)
+                self.waiting[place] = self._single.round(x)
+                k = self._single.recall(self.waiting[place])
             if k is not None:
                 self._fill(place, k)
 

@@ -26,7 +26,7 @@ class Memory:
         ):
             self.entries.clear()  # the values are random, so a repeat is a new sample
 
-    def recall(self, x: Array, random: bool) -> int | None:
+    def recall(self, x: Array, random: bool | None) -> int | None:
         if (same := self.entries.get(key := _key(x))) is None:
             return None
         if self._lasting:
@@ -46,11 +46,14 @@ class SinglePrecision:
 
     def __init__(self, ledger: Ledger, count: int, lower: Array, upper: Array) -> None:
         self._entries = {_key(x): k for k, x in enumerate(ledger.xs[:count])}
-        self._asked: set[bytes] = set()
+        self._ledger = ledger
+        self._repeatable: bool | None = None
         self._lower, self._upper = lower, upper
 
     def note(self, x: Array, k: int) -> None:
-        self._entries.setdefault(_key(x), k)
+        first, fs = self._entries.setdefault(_key(x), k), self._ledger.fs
+        if first != k and self._repeatable is not False and np.isfinite([fs[first], fs[k]]).all():
+            self._repeatable = fs[first] == fs[k]
 
     def round(self, x: Array) -> Array:
         """To a single within the bounds, wherever there is one."""
@@ -61,8 +64,6 @@ class SinglePrecision:
         inside = (self._lower <= rounded) & (rounded <= self._upper) & np.isfinite(rounded)
         return np.where(inside, rounded, x)
 
-    def recall(self, x: Array, random: bool) -> int | None:
-        """A point that the method itself repeats is a test for noise, and must be evaluated."""
-        repeated = _key(x) in self._asked
-        self._asked.add(_key(x))
-        return None if repeated or random else self._entries.get(_key(self.round(x)))
+    def recall(self, x: Array) -> int | None:
+        """Nothing, until one repeated point has shown that the values are not random."""
+        return self._entries.get(_key(x)) if self._repeatable else None

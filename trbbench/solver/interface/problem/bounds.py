@@ -27,7 +27,7 @@ def read_bounds(bounds: Any, n: int, names: Names) -> tuple[Array, Array]:
         return np.full(n, -np.inf), np.full(n, np.inf)
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         sides = [names.ordered("bounds", side, None) for side in (bounds.lb, bounds.ub)]
-        sides = [side if isinstance(side, list) else np.atleast_1d(side) for side in sides]
+        sides = [_entries(side) for side in sides]
     else:
         pairs = names.ordered("bounds", bounds, None)
         if pairs is not bounds:  # a parameter that is not named has no bounds
@@ -46,6 +46,13 @@ def read_bounds(bounds: Any, n: int, names: Names) -> tuple[Array, Array]:
     if lower.ndim != 1 or upper.ndim != 1:
         raise ValueError("bounds must hold one number, or None, for each side of each variable")
     return np.resize(lower, n), np.resize(upper, n)
+
+
+def _entries(side: Any) -> Any:
+    """One side of the bounds as a sequence, in which None is still None."""
+    if isinstance(side, list | tuple):
+        return side
+    return np.atleast_1d(real_array("bounds", side) if hasattr(side, "detach") else side)
 
 
 def _bare(bound: Any) -> Any:

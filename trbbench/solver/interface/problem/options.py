@@ -105,7 +105,7 @@ def _count(name: str, value: Any) -> int:
         return sys.maxsize
     if not (number >= 1 and number.is_integer()):
         raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}")
-    return int(value)
+    return int(number)
 
 
 def _starts(value: Any) -> int | list[list[float]] | str:

@@ -12,6 +12,7 @@ from scipy.linalg import solve_triangular
 from scipy.optimize import linprog, nnls
 
 from ...kernels.linalg import Array
+from ...powell.failures import HUGE
 from .constraints import Constraint
 from .elimination import Elimination, Rows
 from .names import Names
@@ -19,7 +20,22 @@ from .names import Names
 ROUNDING = 1e-15  # of a row's terms: so small a violation is left as it is
 NO_ROOM = 1e-12  # rows that leave less room than this, or overlap by less, meet in an equality
 STRAY = 1e-8  # a point that is farther outside is not moved in, but taken for another point
+REMOTE = 1e-3  # a variable that projection shrinks so much was no measure of what room there is
 AMPLE = 0.01  # the search for an inner point ends with this much room
+
+
+def polytope_near(
+    constraints: Sequence[Constraint], x0: Array, lower: Array, upper: Array, names: Names
+) -> tuple["Polytope", Array]:
+    """The set, and x0 or its projection."""
+    polytope = Polytope(constraints, x0, lower, upper, names)
+    if polytope.holds(x0):
+        return polytope, x0
+    start = polytope.project(x0)
+    if (abs(start) < REMOTE * abs(x0))[start != 0.0].any():
+        polytope = Polytope(constraints, start, lower, upper, names)
+        start = start if polytope.holds(start) else polytope.project(start)
+    return polytope, start
 
 
 class Polytope:
@@ -34,7 +50,7 @@ class Polytope:
         involved = self._given.matrix.any(axis=0) | (lower == upper)
         axes, indices = np.eye(x0.size), np.arange(x0.size)
         box = Rows(axes, upper, indices).joined(Rows(-axes, -lower, indices))
-        used = np.isfinite(box.limit) & np.tile(involved, 2)
+        used = (box.limit < HUGE) & np.tile(involved, 2)
         rows = self._given.joined(box.pick(used))
         equal = np.concatenate([equal, np.tile(lower == upper, 2)[used]])
         reduced = self._find_interior(rows, equal)
@@ -60,7 +76,7 @@ class Polytope:
         matrix, (lower, upper) = np.vstack(matrices), np.vstack(limits).T
         origin = matrix.shape[1] + np.arange(len(matrix))
         rows = Rows(matrix, upper, origin).joined(Rows(-matrix, -lower, origin))
-        finite = np.isfinite(rows.limit)
+        finite = rows.limit < HUGE
         return rows.pick(finite), np.tile(lower == upper, 2)[finite]
 
     def _find_interior(self, rows: Rows, equal: Array) -> Rows:
@@ -122,6 +138,8 @@ class Polytope:
         for _ in range(2):  # the second pass removes the rounding of a long first move
             slack = rows.limit - rows.matrix @ kept
             kept = kept + to_kept @ _shortest(rows.matrix @ to_kept, slack)
+        for exact in (0.0, self.lower, self.upper):  # a start of 1e-17 would be taken for a size
+            kept = np.where(abs(kept - exact) < 10.0 * ROUNDING * size[self.kept], exact, kept)
         return self.expand(np.clip(kept, self.lower, self.upper))
 
     def _pulled_in(self, kept: Array) -> Array:
@@ -138,6 +156,7 @@ class Polytope:
 def _sizes(rows: Rows, x0: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
     """Each variable's size, and its reach: at least the size at which it matters to some row."""
     magnitudes, most = abs(rows.matrix), np.maximum(abs(lower), abs(upper))
+    magnitudes[magnitudes < ROUNDING * magnitudes.max(axis=1, keepdims=True)] = 0.0  # cos(π/2)
     reach, todo = abs(x0), np.ones(x0.size, bool)
     while todo.any():  # a variable that starts at 0 learns its size from its neighbours in a row
         largest = np.maximum((magnitudes * reach).max(axis=1, initial=0.0), abs(rows.limit))

@@ -84,6 +84,8 @@ def _unmasked(value: Any) -> Any:
         return [_unmasked(item) for item in value]
     if hasattr(value, "detach"):
         return _from_tensor(value)
+    if getattr(getattr(value, "dtype", None), "kind", "") == "V":  # bfloat16 and its like
+        return np.asarray(value).astype(float)
     if hasattr(value, "mask") and hasattr(value, "filled"):
         return np.where(value.mask, np.nan, real_array("a masked array", value.filled(0)))
     return math.nan if type(value).__name__ in ("NAType", "NaTType") else value

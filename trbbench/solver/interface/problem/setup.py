@@ -12,7 +12,7 @@ from .losses import Loss
 from .names import Names
 from .options import RHO_END, Options, check_options, require_default
 from .outputs import Layout
-from .polytope import Polytope
+from .polytope import Polytope, polytope_near
 from .space import Space, free_box
 from .start import further_starts, read_start_and_bounds
 from .warn import warn
@@ -20,6 +20,7 @@ from .warn import warn
 MAX_N, MAX_NPT = 3000, 6001  # at these limits the solver needs about 3 GB
 UNEVEN = 1e3  # widths that differ by more than this are scaled by default
 NO_BOUND = 1e9  # a box this many times wider than the start is large says nothing about scale
+PROJECTED = "violates the linear constraints, and was projected onto them"
 
 
 @dataclass(frozen=True)
@@ -61,17 +62,18 @@ def set_up(
     if constraints := read_constraints(constraints, x0.size, names):
         require_default(options, "constraints")
     linear = [each for each in constraints if each.matrix is not None]
-    polytope = Polytope(linear, x0, lower, upper, names) if linear else None
-    start = _projected(x0, polytope, "x0")
+    polytope, start = polytope_near(linear, x0, lower, upper, names) if linear else (None, x0)
+    if start is not x0:
+        warn(f"x0 {PROJECTED}")
     space, settings = _in_solver_units(start, lower, upper, polytope, options)
     starts = _starts(options, space, x0)
     return Setup(options, space, settings, starts, names, loss, constraints, x0)
 
 
-def _projected(x: Array, polytope: Polytope | None, name: str) -> Array:
+def _projected(x: Array, polytope: Polytope | None) -> Array:
     if polytope is None or polytope.holds(x):
         return x
-    warn(f"{name} violates the linear constraints, and was projected onto them")
+    warn(f"one of starts {PROJECTED}")
     return polytope.project(x)
 
 
@@ -111,7 +113,7 @@ def _in_solver_units(
 def _starts(options: Options, space: Space, x0: Array) -> int | Array | Literal["auto"]:
     if isinstance(options.starts, list):
         points = further_starts(options.starts, x0, space.lower, space.upper)
-        inside = np.array([_projected(x, space.polytope, "one of starts") for x in points])
+        inside = np.array([_projected(x, space.polytope) for x in points])
         return np.clip(space.to_solver(inside), space.low, space.high) if len(points) else 1
     return "auto" if isinstance(options.starts, str) else options.starts or 1
 
