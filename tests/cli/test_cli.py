@@ -160,3 +160,15 @@ def test_on_a_terminal_the_solvers_own_notice_of_compilation_suffices(lab, monke
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     lab.run("trb", quiet=False)
     assert compiled and "Compiling" not in capsys.readouterr().out
+
+
+def test_run_takes_a_budget_in_n_options_and_the_reports_choices(lab):
+    lab.catalogue(sizes=[1, 2, 3])
+    solvers = "nelder-mead[rho_beg=0.5,adaptive=true],mine.py:walk+restarts"
+    more = "--maxfev", "10n", "--min-n", 2, "--tau", "0.2", "--baseline", "mine.py:walk+restarts"
+    status, output = lab.cli(*lab.arguments(solvers), *more)
+    assert status == 0, output
+    runs = pd.read_csv(lab.out / "runs.csv")
+    assert runs[["n", "nfev"]].values.tolist() == [[2, 20], [2, 20], [3, 30], [3, 30]]
+    assert runs.options[0] == '{"adaptive": true, "rho_beg": 0.5}'
+    assert "2e-1" in (lab.out / "report.html").read_text(encoding="utf-8")

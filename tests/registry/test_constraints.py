@@ -1,11 +1,14 @@
 """Constraints in catalogues, in outside collections and under variants."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, minimize
 
 from trbbench.inputs import InputError
 from trbbench.registry import apply_variants, load_suite, providers
+from trbbench.registry.providers import cutest
 
 MODEL = """
 def f(x): return x[0] + 2 * x[1]
@@ -103,3 +106,18 @@ def test_slsqp_reaches_each_minimum_of_hs():
             x = minimize(problem.fun, problem.x0, constraints=problem.constraints, **given).x
             assert problem.violation(x) < 1e-4, problem.id
             assert problem.fun(x) == pytest.approx(problem.f_star, rel=1e-4, abs=1e-5), problem.id
+
+
+def test_cutests_linear_rows_lose_their_constants():
+    """On a stand-in for pycutest's problem, since CUTEst itself is seldom installed."""
+
+    def cons(x, gradient=False):
+        values = np.array([x @ x, x[0] - 2 * x[1] + 1])
+        return (values, np.array([2 * x, [1, -2]])) if gradient else values
+
+    limits = {"cl": np.array([-1e20, 0]), "cu": np.array([4.0, 0])}
+    line, disc = cutest._constraints(
+        SimpleNamespace(n=2, m=2, is_linear_cons=[False, True], cons=cons, **limits)
+    )
+    assert (line.A.tolist(), line.lb.tolist(), line.ub.tolist()) == ([[1, -2]], [-1], [-1])
+    assert (disc.fun(np.array([1, 2])).tolist(), disc.ub.tolist()) == ([5], [4])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import warnings
 from functools import partial
@@ -37,12 +38,13 @@ def _solve(
     npt: int | None = None,
     classical: bool = True,
 ) -> Outcome:
-    fun = Watched(problem.fun)
+    fun, calls = Watched(problem.fun), itertools.count()
 
     def scaled(x: np.ndarray) -> float:
         # PDFO caps f, which Powell's codes do not. Division by a power of two changes no
         # rounding, so the points are the same until the cap would have spoilt them.
-        value = fun(x)
+        # It enlarges a budget that is too small for its first model, and prints if it is refused.
+        value = fun(x) if next(calls) < problem.maxfev else math.nan
         return value / CAP if math.isfinite(value) else 1.0  # PDFO's own stand-in, scaled
 
     first, last = radii(problem, rho_beg, rho_end)
