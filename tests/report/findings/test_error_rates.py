@@ -104,11 +104,12 @@ def check_against_table(text, table):
         assert not ratio[first] >= ratio[found[1]]
 
 
-def studies(shapes, kinds, pace, each, seed=0):
+def studies(shapes, kinds, pace, each):
     """Totals by shape and kind."""
-    rng, found = np.random.default_rng(seed), {}
+    found = {}
     for shape in shapes:
         outcomes = frame(*shape)
+        rng = np.random.default_rng([*shape[:3], SWEEPS.index(shape[3]), each])
         for kind in kinds:
             seen = sum((judged(rng, outcomes, kind, pace) for _ in range(each)), Counter())
             found[*shape, kind] = {key: int(count) for key, count in seen.items()}
@@ -134,14 +135,22 @@ def test_half_the_evaluations_are_found_on_twenty_problems(shape):
     assert totals.right.sum() >= 0.9 * totals.studies.sum()
 
 
+SIZES = [2, 3, 8], [1, 3, 10], SWEEPS
+IN_FULL = {
+    "equal": ([*itertools.product([1, 2, 5, 8, 12, 20, 50, 100], *SIZES)], KINDS, 1, 8),
+    "two equal": ([(20, 2, 1, ""), (100, 2, 10, "")], KINDS, 1, 400),
+    "half": ([*itertools.product([20], *SIZES)], KINDS, 0.5, 10),
+}
+
+
+def show(name, totals):
+    for by in totals.index.names:
+        sums = totals.groupby(by).sum()
+        shares = sums[["named", "claimed", "right"]].div(sums.studies, axis=0)
+        shares = shares.assign(covered=sums.covered / sums.intervals, studies=sums.studies)
+        print(name, shares.round(3), sep="\n", end="\n\n")
+
+
 if __name__ == "__main__":
-    grid = [1, 2, 5, 8, 12, 20, 50, 100], [2, 3, 8], [1, 3, 10], SWEEPS
-    equal = studies(itertools.product(*grid), KINDS, 1, 12)
-    half = studies(itertools.product([20], *grid[1:]), KINDS, 0.5, 12)
-    worst = studies([(20, 2, 1, ""), (100, 2, 10, "")], KINDS, 1, 500)
-    for totals, keys in ((equal, ["named", "claimed"]), (worst, ["named"]), (half, ["right"])):
-        for by in totals.index.names:
-            sums = totals.groupby(by).sum()
-            shares = sums[keys].div(sums.studies, axis=0)
-            shares = shares.assign(covered=sums.covered / sums.intervals, studies=sums.studies)
-            print(shares.round(3), end="\n\n")
+    for name, arguments in IN_FULL.items():
+        show(name, studies(*arguments))
