@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 LINES, COLUMNS = 26, 100  # with what a run prints before it, 30 lines
 MOST_ROWS = 10
 MOST_LINES_EACH = 3  # of a sentence, which may quote a user's long message
+TERMS = ("Chosen", "Feasible")  # of the report's scope: those that the figures depend on
 GAP = "  "
 
 
@@ -40,7 +41,7 @@ def summarise(report: Report, runs: pd.DataFrame, terminal: Terminal) -> None:
 
     # What makes the study less than it seems goes first, since the last may not fit.
     remarks = [wrapped(text, "yellow") for text in (*_incidents(runs), *report.caveats)]
-    remarks += [wrapped(f"Chosen: {text}.") for term, text in report.scope if term == "Chosen"]
+    remarks += [wrapped(f"{term}: {text}.") for term, text in report.scope if term in TERMS]
     remarks += map(wrapped, report.opening)
     room = LINES - len(top) - len(files)
     if sum(map(len, remarks)) > room:

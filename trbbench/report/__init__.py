@@ -26,6 +26,7 @@ def write_report(
     problems: str | Iterable[str] | None = None,
     tau: str | float | Iterable[float] | None = None,
     baseline: str | None = None,
+    feasibility: float | None = None,
 ) -> Report:
     """Write the report of the runs stored in `directory`, which may be several folders.
 
@@ -38,4 +39,4 @@ def write_report(
     from trbbench.report.study.request import read_request
 
     folders = [Path(directory)] if isinstance(directory, str | PathLike) else list(directory)
-    return write_request(read_request(folders, out, solvers, problems, tau, baseline))
+    return write_request(read_request(folders, out, solvers, problems, tau, baseline, feasibility))

@@ -131,7 +131,7 @@ def _level_section(level: Level, leads: Leads, number: int) -> Section:
 
 def _definitions(outcomes: Outcomes, with_coco: bool) -> dict[str, str]:
     return {
-        **texts.solved_texts(outcomes.goals),
+        **texts.solved_texts(outcomes),
         **({"ECDF": texts.COCO_TEXT, "ERT": texts.ERT_TEXT} if with_coco else {}),
         "Ranking": texts.RANKING_TEXT,
         "Clear lead": texts.LEAD_TEXT,

@@ -8,12 +8,14 @@ from trbbench.report.findings.advantages import advantages
 from trbbench.report.measures.anomalies import (
     failed_runs,
     idle_solvers,
+    infeasible_answers,
     invalid_answers,
     judged_by_luck,
     missing_solvers,
     points_outside,
     poor_answers,
     skipped_runs,
+    unread_answers,
     unrepeatable_problems,
 )
 from trbbench.report.measures.outcomes import Outcomes
@@ -78,12 +80,21 @@ def _gaps(outcomes: Outcomes) -> Iterator[str]:
 
 def _violations(outcomes: Outcomes) -> Iterator[str]:
     outside, invalid = points_outside(outcomes), invalid_answers(outcomes)
+    unread = unread_answers(outcomes)
+    if infeasible := infeasible_answers(outcomes):
+        counts = ", ".join(f"{outcomes.labels[s]} {tally.times}" for s, tally in infeasible.items())
+        yield f"Answers that violate a constraint, and so solve nothing: {counts}."
     for s, label in enumerate(outcomes.labels):
         if tally := outside.get(s):
             yield (
                 f"{label} evaluated {counted(tally.times, 'point')} outside the bounds of "
                 f"{_named(outcomes, tally.problems)}; such points count as "
                 "evaluations, and their values are ignored."
+            )
+        if tally := unread.get(s):
+            yield (
+                f"In {counted(tally.times, 'run')} on {_named(outcomes, tally.problems)}, the answer "
+                f"of {label} was not understood, so the point that looked best to it was judged."
             )
         if tally := invalid.get(s):
             yield (

@@ -5,7 +5,8 @@ A table's file carries the definitions that it needs as notes. The page gives ea
 
 from __future__ import annotations
 
-from trbbench.report.measures.goals import Goal
+from trbbench.report.measures.goals import Goal, tolerance_text
+from trbbench.report.measures.outcomes import Outcomes
 from trbbench.report.measures.ranking import Ranking
 
 SOLVED_TEXT = (
@@ -71,6 +72,20 @@ def ranked_by(ranking: Ranking) -> str:
     return "COCO's targets" if ranking.coco else goal_phrase(ranking.goal)
 
 
-def solved_texts(goals: list[Goal]) -> dict[str, str]:
+def feasibility(outcomes: Outcomes) -> str:
+    tolerance = tolerance_text(outcomes.study.settings["feasibility"])
+    return f"no constraint is violated by more than {tolerance} × max(1, the violation at x0)"
+
+
+def solved_texts(outcomes: Outcomes) -> dict[str, str]:
     """What solving means, by term."""
-    return {"Solved": SOLVED_TEXT} | ({"Certified": CERTIFIED_TEXT} if not goals[-1].tau else {})
+    texts = {"Solved": SOLVED_TEXT}
+    if outcomes.goals[-1].tau is None:
+        texts["Certified"] = CERTIFIED_TEXT
+    if outcomes.constrained.any():
+        texts["Feasible"] = (
+            f"A point is feasible if {feasibility(outcomes)}. An infeasible point or answer "
+            "solves nothing. From an infeasible start, gaps are relative to the largest of "
+            "|f(x0) − f_L|, |f_L| and 1e-3."
+        )
+    return texts

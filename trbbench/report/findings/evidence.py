@@ -77,7 +77,10 @@ def _limits(ranking: Ranking) -> Iterator[str]:
             "unknown, which counts as unsolved."
         )
     if count := ranking.attempted - ranking.common:
-        yield f"Not counted here: {counted(count, 'problem')} that not every solver ran."
+        yield (
+            f"Not counted here: {counted(count, 'problem')} that not every solver ran. To rank "
+            "those that did, name them in trbbench report --solvers."
+        )
     if count := ranking.common - ranking.count:
         yield f"Not counted here: {counted(count, 'problem')} whose values do not repeat."
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from trbbench.report.findings.definitions import feasibility
 from trbbench.report.measures.goals import exact_among
 from trbbench.report.measures.levels import Level
 from trbbench.report.measures.outcomes import Outcomes
@@ -26,6 +27,7 @@ def scope(outcomes: Outcomes, levels: list[Level]) -> list[tuple[str, str]]:
     facts = {
         "Study": str(settings.get("description", "")),
         "Problems": _problems(outcomes),
+        "Feasible": feasibility(outcomes) if outcomes.constrained.any() else "",
         "Variants": _variants(outcomes),
         "Sweep": some([level.label for level in levels], 12),
         "Solvers": some(outcomes.labels, 24),
@@ -62,10 +64,12 @@ def _problems(outcomes: Outcomes) -> str:
     named = [f"{name} ({CREDITS[name]})" if name in CREDITS else name for name in sources]
     problems = problems.groupby(outcomes.families).head(1)  # one level of each
     bounded = int((problems[["n_lower", "n_upper", "n_both"]].sum(axis=1) > 0).sum())
+    count = int((problems["n_constraints"] > 0).sum())
+    constrained = f"{count} with constraints, " * bool(count)
     known = int(problems["f_star"].notna().sum())
     return (
         f"{len(problems)}{' from ' * bool(named)}{some(named, 8)}, in {_span(outcomes.n)} "
-        f"variables; {bounded or 'none'} with bounds, {known or 'none'} with a known minimum"
+        f"variables; {bounded or 'none'} with bounds, {constrained}{known or 'none'} with a known minimum"
     )
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
 from trbbench.report.measures.outcomes import Outcomes
 
 # The built-in solvers that were developed on built-in suites, and those suites.
@@ -25,3 +27,16 @@ def tuned_solvers(outcomes: Outcomes) -> list[int]:
     names = [re.split(r"[\[ +]", adapters.get(label, label))[0] for label in outcomes.solvers]
     ran = outcomes.ran.any(axis=(0, 2)) & bool(tuned_suites(outcomes))
     return [s for s, name in enumerate(names) if name in TUNED_SOLVERS and ran[s]]
+
+
+def residual_solvers(outcomes: Outcomes) -> list[int]:
+    saw = outcomes.where(outcomes.study.runs["saw_residuals"])
+    return np.flatnonzero(saw.any(axis=(0, 2))).tolist()
+
+
+def is_distorted_unequally(outcomes: Outcomes) -> bool:
+    """Whether on some problem noise or rounding hit one solver's residuals, and another's f."""
+    saw = outcomes.where(outcomes.study.runs["saw_residuals"])
+    mixed = saw.any(axis=(1, 2)) & (~saw & (outcomes.nfev > 0)).any(axis=(1, 2))
+    variants = outcomes.problems["variants"][mixed]
+    return any(re.search(r"(noise|rounding)\((?![^)]*on=residuals)", text) for text in variants)

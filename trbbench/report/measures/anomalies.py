@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,9 @@ import numpy as np
 from trbbench.report.measures.costs import ROUNDING
 from trbbench.report.measures.goals import USUAL, exact_among
 from trbbench.report.measures.outcomes import Outcomes
+from trbbench.store.records import NOT_UNDERSTOOD
+
+_UNREAD = re.compile(f"{NOT_UNDERSTOOD}|It returned no point of")  # the latter in format 2
 
 
 class Tally(NamedTuple):
@@ -59,7 +63,18 @@ def points_outside(outcomes: Outcomes) -> dict[int, Tally]:
 
 def invalid_answers(outcomes: Outcomes) -> dict[int, Tally]:
     """The runs that saw valid values, and yet have none at their answer."""
-    return _by_solver(outcomes.answered & np.isfinite(outcomes.f) & ~np.isfinite(outcomes.f_at_x))
+    lost = outcomes.answered & np.isfinite(outcomes.f) & ~np.isfinite(outcomes.f_at_x)
+    return _by_solver(lost & ~outcomes.infeasible("violation"))
+
+
+def infeasible_answers(outcomes: Outcomes) -> dict[int, Tally]:
+    return _by_solver(outcomes.infeasible("violation"))
+
+
+def unread_answers(outcomes: Outcomes) -> dict[int, Tally]:
+    """The runs that returned something in which no point could be found."""
+    messages = outcomes.study.runs["message"].tolist()
+    return _by_solver(outcomes.where([bool(_UNREAD.search(text)) for text in messages]))
 
 
 def poor_answers(outcomes: Outcomes) -> dict[int, Tally]:
@@ -70,4 +85,7 @@ def poor_answers(outcomes: Outcomes) -> dict[int, Tally]:
     with np.errstate(over="ignore", invalid="ignore"):
         allowed = USUAL * abs(outcomes.f0 - outcomes.f) + ROUNDING * abs(outcomes.f)
         poor = outcomes.f_at_x - outcomes.f > allowed
-    return _by_solver(poor & exact_among(outcomes.problems)[:, None, None])
+    # With constraints, a lower value may only have used more of the tolerance on them.
+    return _by_solver(
+        poor & (exact_among(outcomes.problems) & ~outcomes.constrained)[:, None, None]
+    )

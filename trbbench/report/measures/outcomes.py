@@ -13,10 +13,12 @@ from trbbench.report.measures.contests import Contest, Trace
 from trbbench.report.measures.goals import TOLERANCES, Goal, goals_for
 from trbbench.report.study.selection import Selection
 from trbbench.report.text.escape import one_line, without_paths
+from trbbench.store.feasibility import allowed
 from trbbench.store.status import Status
 from trbbench.store.study import Study
 
 FAILED = [status.value for status in Status if status.failed]
+LEAST_SCALE = 1e-3  # of a gap from an infeasible start, where f(x0) and f_L may both be 0
 
 
 class Outcomes:
@@ -52,9 +54,9 @@ class Outcomes:
         self.ran = ~np.isin(self.status, ["", Status.SKIPPED.value])
         self.failed = np.isin(self.status, FAILED)
         self.nfev, self.f, self.f0 = map(self.column, ["nfev", "f", "f0"])
-        self.answered = np.zeros(self.shape, dtype=bool)
-        self.answered[self._places] = runs["judged"] == "answer"
+        self.answered = self.where(runs["judged"] == "answer")
         self.f_at_x = self.column("f_at_x")
+        self.constrained = self.problems["n_constraints"].to_numpy(int) > 0
         # A solver that never called the objective took no part, whatever it returned.
         self.idle = self.ran.any(axis=(0, 2)) & ~(self.nfev > 0).any(axis=(0, 2))
 
@@ -62,6 +64,12 @@ class Outcomes:
         values = np.full(self.shape, np.nan)
         values[self._places] = self.study.runs[name].to_numpy(float)
         return np.where(self.ran, values, np.nan)
+
+    def where(self, flags: Iterable[bool]) -> np.ndarray:
+        """From a flag for each row of the study's runs."""
+        values = np.zeros(self.shape, dtype=bool)
+        values[self._places] = list(flags)
+        return values
 
     def distinct(self, problems: Iterable[int]) -> list[str]:
         """The names of these problems, with all levels of one as one."""
@@ -72,15 +80,24 @@ class Outcomes:
         """Each problem's f_L: the least of f*, its starts and these solvers' answers.
 
         It is taken over every level and repeat. In one repeat alone, the best of several poor
-        answers would count as the minimum.
+        answers would count as the minimum. With constraints a known f* stands, since an answer
+        can undercut it by using the tolerance on them.
         """
         answers = np.where(self.answered, self.f_at_x, self.f)[:, [*solvers]]
-        known = [answers[:, ~self.idle[[*solvers]]], self.f0, self.problems[["f_star"]].to_numpy()]
+        starts = np.where(self.infeasible("violation0"), np.nan, self.f0)
+        f_stars = self.problems["f_star"].to_numpy(float)
         least = np.full(len(self._family_names), np.inf)
-        for values in known:
+        for values in (answers[:, ~self.idle[[*solvers]]], starts, f_stars):
             finite = np.where(np.isfinite(values), values, np.inf)
             np.minimum.at(least, self.families[np.indices(finite.shape)[0]], finite)
-        return least[self.families]
+        return np.where(self.constrained & np.isfinite(f_stars), f_stars, least[self.families])
+
+    def infeasible(self, violation: str) -> np.ndarray:
+        """The runs whose violation in this column is beyond the study's tolerance."""
+        if not self.constrained.any():
+            return np.zeros(self.shape, dtype=bool)
+        limit = allowed(self.column("violation0"), self.study.settings["feasibility"])
+        return self.column(violation) > limit
 
     def termination_cost(self) -> np.ndarray:
         """Evaluations until the solver stopped by itself, with some finite value in hand."""
@@ -91,12 +108,15 @@ class Outcomes:
         """Read the histories, holding those of one contest at a time."""
         f_stars = self.problems["f_star"].to_numpy(float)
         f_lows = self.least_known(range(len(self.solvers))).tolist()
+        outside = self.infeasible("violation0").any(axis=1)
         for p, k in np.argwhere(self.ran.any(axis=1)).tolist():
             traces = {s: self._trace(p, s, k) for s in np.flatnonzero(self.ran[p, :, k]).tolist()}
             starts = [f0 for f0 in self.f0[p, :, k] if np.isfinite(f0)]
             # Where f fails at the start, the worst first value of any solver stands in for it.
             starts = starts or [trace.value[0] for trace in traces.values() if len(trace.value)]
             f0 = float(max(starts, default=np.inf))
+            if outside[p, k]:
+                f0 = _in_place_of_infeasible(f0, f_lows[p])
             yield Contest(p, k, f0, f_stars[p], traces, f_lows[p])
 
     def _trace(self, p: int, s: int, k: int) -> Trace:
@@ -104,6 +124,11 @@ class Outcomes:
         if self.answered[p, s, k] and not self.idle[s]:
             return Trace.kept(self.study.curve(*run), self.f_at_x[p, s, k])
         return Trace.of(self.study.history(*run))
+
+
+def _in_place_of_infeasible(f0: float, f_low: float) -> float:
+    """The value that gaps are measured from if x0 is infeasible, where f may be below f_L."""
+    return f_low + max(abs(f0 - f_low), abs(f_low), LEAST_SCALE)
 
 
 def _labels(solvers: list[str]) -> list[str]:

@@ -23,6 +23,7 @@ from trbbench.store.study import Study
 SET_UP = {
     **{"n": "n", "maxfev": "the budget", "rho_beg": "rho_beg", "rho_end": "rho_end"},
     **{"f_star": "f_star", **dict.fromkeys(["n_lower", "n_upper", "n_both"], "the bounds")},
+    "n_constraints": "the constraints",
 }
 
 
@@ -133,6 +134,7 @@ def _settings(folders: Folders, labels: dict[tuple[str, str], str]) -> dict[str,
         "own_defaults": own_defaults.pop() if len(own_defaults) == 1 else "mixed",
         "solvers": solvers,
         "adapters": adapters,
+        "feasibility": every[0]["feasibility"],  # they were all read with one
         **({"sweep": dict(sweep)} if sweep else {}),
     }
 

@@ -29,6 +29,7 @@ def read_request(
     problems: str | Iterable[str] | None = None,
     tau: str | float | Iterable[float] | None = None,
     baseline: str | None = None,
+    feasibility: float | None = None,
 ) -> Request:
     """Read the stores and check every choice. Nothing is written."""
     sources = [*{store_path(folder).resolve(): Path(folder) for folder in folders}.values()]
@@ -38,7 +39,7 @@ def read_request(
     compared = any(choice is not None for choice in (solvers, tau, baseline))
     if out is None:
         # A folder's own report stays that of all its runs.
-        is_whole = not compared and problems is None
+        is_whole = not compared and problems is None and feasibility is None
         out = sources[0] / ("merged" if len(sources) > 1 else "" if is_whole else "selection")
     out = Path(out).expanduser()
     in_place = len(sources) == 1 and out.resolve() == sources[0].resolve()
@@ -50,7 +51,9 @@ def read_request(
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file, and cannot be used as a folder")
 
-    studies = [*map(read_study, sources)]
+    studies = [read_study(source, feasibility) for source in sources]
+    if len(allowed := {study.settings["feasibility"] for study in studies}) > 1:
+        studies = [read_study(source, min(allowed)) for source in sources]
     study = merge(studies) if len(studies) > 1 else Selection.of(studies[0])
     if problems is not None:
         study = study.with_problems(problems)

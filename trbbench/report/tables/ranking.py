@@ -36,7 +36,7 @@ def ranking_table(leads: Leads, prefix: str = "") -> Table | None:
         goal, texts = "COCO's targets", [COCO_TEXT]
     else:
         reached = [_percent(data, f"solved_{g.key}", g.key, "% solved to τ") for g in goals]
-        goal, texts = goal_label(ranking.goal), [*solved_texts(goals).values()]
+        goal, texts = goal_label(ranking.goal), [*solved_texts(ranking.outcomes).values()]
     ratio = f"evaluations / {ranking.outcomes.labels[ranking.baseline]}"
     columns = [
         Column.text("solver"),

@@ -30,6 +30,8 @@ def run_rows(accuracy: Accuracy) -> pd.DataFrame:
         data[f"hit_{goal.key}"] = whole_numbers(cost[runs])
     data |= {"f_at_x": outcomes.f_at_x[runs], "f0": outcomes.f0[runs]}
     data |= {"f_low": accuracy.f_low[p, k], "level": outcomes.problems["level"].to_numpy()[p]}
+    if outcomes.constrained.any():
+        data["violation"] = outcomes.column("violation")[runs]
     return pd.DataFrame(data)
 
 
@@ -45,6 +47,8 @@ def results_table(outcomes: Outcomes, per_run: pd.DataFrame) -> Table:
     elif data["f"].equals(data["f_at_x"]):
         del shown["f"]
     columns += [Column.numeric(key, label, ".6e") for key, label in shown.items()]
+    if "violation" in data:
+        columns.append(Column.numeric("violation", spec=".1e"))
     if data["outside"].any():
         columns.append(Column.numeric("outside", "outside bounds"))
     columns += [_hit_column(goal.key) for goal in outcomes.goals]
