@@ -31,7 +31,7 @@ def caveats(outcomes: Outcomes) -> list[str]:
 
 
 def _named(outcomes: Outcomes, problems: list[int]) -> str:
-    return some(outcomes.distinct(problems))
+    return some(outcomes.distinct(problems), 3)
 
 
 def _luck(outcomes: Outcomes) -> Iterator[str]:
@@ -93,8 +93,8 @@ def _violations(outcomes: Outcomes) -> Iterator[str]:
             )
         if tally := unread.get(s):
             yield (
-                f"In {counted(tally.times, 'run')} on {_named(outcomes, tally.problems)}, the answer "
-                f"of {label} was not understood, so the point that looked best to it was judged."
+                f"In {counted(tally.times, 'run')} on {_named(outcomes, tally.problems)}, the "
+                f"answer of {label} was not understood, so its best-looking point was judged."
             )
         if tally := invalid.get(s):
             yield (
@@ -109,7 +109,7 @@ def _poor_answers(outcomes: Outcomes) -> Iterator[str]:
         yield (
             f"In {counted(tally.times, 'run')} on "
             f"{_named(outcomes, tally.problems)}, {outcomes.labels[s]} returned a worse "
-            "point than the best that it had evaluated, and is judged by the one returned."
+            "point than the best that it had evaluated. The tolerances τ judge the one returned."
         )
 
 

@@ -32,10 +32,14 @@ def _first_row(leads: Leads) -> str:
 def _test(leads: Leads) -> Iterator[str]:
     labels, first, rival = leads.ranking.labels, leads.order[0], leads.closest
     more, less, fewer, greater = leads.tally(first, rival)
-    solved = f"solved more on {more} and less on {less}" if more or less else "solved the same"
-    needed = f", and where both succeeded needed fewer evaluations on {fewer} and more on {greater}"
-    needed *= bool(fewer or greater)
-    yield f"Against {labels[rival]}, of {independent(leads)}, it {solved}{needed}."
+    text = f"It solved as much as {labels[rival]} on {independent(leads)}"
+    if more or less:
+        text = f"It solved more than {labels[rival]} on {more} of {independent(leads)}"
+        text += f", and less on {less}"
+    if fewer or greater:
+        text += "; where both succeeded, it needed "
+        text += f"fewer evaluations on {fewer} and more on {greater}"
+    yield f"{text}."
     if leads.problems < leads.needed:
         yield f"A lead needs at least {leads.needed} problems; repeats and levels add none."
     elif len(leads.leaders) == 1:

@@ -73,7 +73,8 @@ def _leader(leads: Leads) -> str:
     faster = [s for s in rest if leads.needs_fewer(first, s)]
     fewest = faster == rest and all(ranking.fastest[first] > ranking.fastest[s] for s in rest)
     if surer == rest:
-        text = f"{name} reaches {goal} most often" + ", and needs the fewest evaluations" * fewest
+        most = f"the most of {goal} within the budget" if ranking.coco else f"{goal} most often"
+        text = f"{name} reaches {most}" + ", and needs the fewest evaluations" * fewest
     elif fewest:
         text = f"{name} needs the fewest evaluations"
     else:

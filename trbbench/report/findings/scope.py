@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from trbbench.report.findings.definitions import feasibility
+from trbbench.report.measures.coco import functions_of
 from trbbench.report.measures.goals import exact_among
 from trbbench.report.measures.levels import Level
 from trbbench.report.measures.outcomes import Outcomes
@@ -38,6 +39,8 @@ def scope(outcomes: Outcomes, levels: list[Level]) -> list[tuple[str, str]]:
                 "runs stored without an answer are judged by their least value"
                 if "least" in judged
                 else "a run is judged by the true f at the point that it returns",
+                *["COCO's targets also count a point that it gave up"]
+                * bool(functions_of(outcomes)[exact_among(problems)].any()),
             ]
         ),
         "Chosen": "; ".join(settings.get("chosen", [])),
@@ -69,7 +72,8 @@ def _problems(outcomes: Outcomes) -> str:
     known = int(problems["f_star"].notna().sum())
     return (
         f"{len(problems)}{' from ' * bool(named)}{some(named, 8)}, in {_span(outcomes.n)} "
-        f"variables; {bounded or 'none'} with bounds, {constrained}{known or 'none'} with a known minimum"
+        f"variables; {bounded or 'none'} with bounds, {constrained}"
+        f"{known or 'none'} with a known minimum"
     )
 
 

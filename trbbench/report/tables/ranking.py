@@ -29,8 +29,10 @@ def ranking_table(leads: Leads, prefix: str = "") -> Table | None:
     data["left"] = ranking.median_left
     data = data.join(pd.DataFrame(ranking.ratios))
     if ranking.coco:
-        shares = {f"{budget}n": ranking.share_within(budget) for budget in BUDGETS}
-        shares["all"] = ranking.share
+        problems = ranking.outcomes.problems.iloc[ranking.problems]
+        most = (problems["maxfev"] / problems["n"]).max()
+        shares = {f"{k}n": ranking.share_within(k) for k in BUDGETS if k < most}
+        shares["budget"] = ranking.share
         data = data.assign(**{f"targets_{key}": 100 * share for key, share in shares.items()})
         reached = [_percent(data, f"targets_{key}", key, "% of targets within") for key in shares]
         goal, texts = "COCO's targets", [COCO_TEXT]
@@ -46,11 +48,11 @@ def ranking_table(leads: Leads, prefix: str = "") -> Table | None:
         Column.estimate("ratio", "ratio [95%]", group=ratio),
         Column.numeric("problems", group=ratio),
     ]
-    problems = counted(ranking.count, "problem")
+    scope = counted(ranking.count, "problem")
     if ranking.count < ranking.attempted:
-        problems = f"only {ranking.count} of the {ranking.attempted} problems"
+        scope = f"only {ranking.count} of the {ranking.attempted} problems"
     ranked = data.iloc[leads.order].reset_index(drop=True)
-    title = f"Ranking on {problems}, by {goal}"
+    title = f"Ranking on {scope}, by {goal}"
     return Table(f"{prefix}standing", title, ranked, columns, [*texts, RANKING_TEXT, RATIO_TEXT])
 
 
