@@ -198,7 +198,7 @@ class Optimizer:
             if exchange.belief.settled:
                 return Exit.CONVERGED
             return Exit.BUDGET if ledger.least < HUGE else Exit.NO_FINITE_VALUE
-        if ledger.best >= 0 and time.monotonic() >= self._deadline:
+        if self._deadline < math.inf and ledger.best >= 0 and time.monotonic() >= self._deadline:
             return Exit.TIME
         return Exit.RUNNING
 

@@ -19,8 +19,10 @@ class Exchange:
 
     def __init__(self, setup: Setup, ledger: Ledger) -> None:
         self.space, self._ledger = setup.space, ledger
-        xs = ledger.points(range(ledger.restart), self.space.x0.size)
-        known = np.flatnonzero(self.space.reaches(xs)).tolist()
+        known: list[int] = []
+        if ledger.restart:
+            reached = self.space.reaches(ledger.points(range(ledger.restart), self.space.x0.size))
+            known = np.flatnonzero(reached).tolist()
         if known:
             # If the known points are an earlier run of this very problem, carry on with that run.
             self._begin(setup, Memory(ledger, known, lasting=False), [], choose_radius=False)

@@ -47,7 +47,7 @@ class Ledger:
             self.rows.put(k, row)
         self.fs.append(f)
         if may_win:
-            if -math.inf < f < self.least and (row is not None or self.layout is None):
+            if self.least > f > -math.inf and (row is not None or self.layout is None):
                 self.best, self.least = k, f
             elif self.best < 0:
                 self.best = k
