@@ -99,9 +99,19 @@ def test_values_may_be_told_in_any_form(tmp_path):
     for told, named in [(None, "must be told"), ([1, [1, 1, 1]], "from 2 to 3"), ([1], "each of")]:
         with pytest.raises(ValueError, match=named):
             loaded.tell(loaded.ask(), 1.0, told)
+    loaded.tell(loaded.ask(), np.nan)
     loaded = Optimizer.load(tmp_path / "run.ckpt", maxfev=20, constraints=limits)
     loaded.tell(loaded.ask(), 1.0)
     assert loaded.result().nfev == 13
+
+
+def test_a_callback_sees_the_answer_so_far():
+    seen = []
+    minimize(distance, [2, 2], constraints=DISC, maxfev=25, callback=seen.append)
+    for count, x in enumerate(seen, 1):
+        np.testing.assert_array_equal(
+            x, minimize(distance, [2, 2], constraints=DISC, maxfev=count).x
+        )
 
 
 def test_the_answer_is_the_best_feasible_point_and_nan_is_not_feasible():

@@ -116,6 +116,8 @@ class Optimizer:
         place, evaluated = locate(point, exchange, self._ledger.xs)
         if self._ledger.nfev >= self._maxfev:
             raise RuntimeError(f"the run has finished: {MESSAGES[Exit.BUDGET]}")
+        if constraints is None and not np.isfinite(first).all():
+            constraints = math.nan  # a failure needs no more values
         if layout is None:
             value, row = float(first), None
         elif constraints is None:

@@ -1,7 +1,7 @@
 """The record of evaluations."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,7 @@ class Ledger:
         self.given = self.restart = 0
         self.best, self.least = -1, math.inf  # by f alone; `least` is inf while all have failed
         self._values: dict[int, Array] = {}  # of the constraints, wherever the answer may be
+        self._won = b"", -1, 0  # the last `allowed`, its winner, and among how many entries
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_least" in state:  # a pickle of commit 8cbea51
@@ -75,9 +76,17 @@ class Ledger:
             if order is None or self.best < self.given or self.least == math.inf:
                 return self.best
             return next(k for k in order if self.fs[k] == self.least)
-        ranked = self._values if order is None else [*range(self.given), *order]
-        entries = [k for k in ranked if k in self._values]
-        if not entries:
+        if order is not None:
+            return self._best_of([*range(self.given), *order], allowed)
+        # A callback or a target asks after each evaluation, so only the new ones are looked at.
+        key, (earlier_key, winner, seen) = b"" if allowed is None else allowed.tobytes(), self._won
+        rivals = [winner, *range(seen, len(self.fs))] if key == earlier_key else self._values
+        self._won = key, self._best_of(rivals, allowed), len(self.fs)
+        return self._won[1]
+
+    def _best_of(self, rivals: Iterable[int], allowed: Array | None) -> int:
+        entries = [k for k in rivals if k in self._values]
+        if self.layout is None or not entries:
             return self.best
         values = np.array([self._values[k] for k in entries])
         excess = self.layout.excess(values, allowed).max(axis=1, initial=0.0)
