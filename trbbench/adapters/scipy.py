@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -25,7 +26,9 @@ def _solve(problem: Problem, method: str, options: dict[str, Any], **more: Any) 
     bounds = Bounds(problem.lower, problem.upper) if problem.bounded else None
     options = {"maxiter": 10 * problem.maxfev, **options}  # only the budget may cut a run short
     more = {"fun": problem.fun, "x0": problem.x0, "constraints": [*problem.constraints], **more}
-    return minimize(method=method, bounds=bounds, options=options, **more)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Equality and inequality constraints")  # only slower
+        return minimize(method=method, bounds=bounds, options=options, **more)
 
 
 class _Uncapped(Watched):
@@ -154,12 +157,17 @@ def least_squares(problem: Problem, **options: Any) -> Outcome:
         return values
 
     if not problem.own_defaults:
-        options = {"ftol": None, "gtol": None, "xtol": np.finfo(float).eps} | options
+        # Without any `gtol`, a gradient of exactly 0 would give it steps of NaN.
+        options = {
+            "ftol": None,
+            "gtol": np.finfo(float).tiny,
+            "xtol": np.finfo(float).eps,
+        } | options
     try:
-        box = free.lower, free.upper
-        result = optimize.least_squares(
-            residuals, free.x0, bounds=box, max_nfev=problem.maxfev, **options
-        )
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Setting `.tol` below the machine epsilon")
+            limits = {"bounds": (free.lower, free.upper), "max_nfev": problem.maxfev}
+            result = optimize.least_squares(residuals, free.x0, **limits, **options)
     except BudgetSpent:  # its own count leaves out the differences
         return Status.BUDGET, "", None
     except (ValueError, np.linalg.LinAlgError) as error:

@@ -98,6 +98,13 @@ def judging_options(command: Callable[..., Any]) -> Callable[..., Any]:
         click.option(
             "--baseline", metavar="A", help="The solver that others' evaluations are divided by."
         ),
+        click.option(
+            "--feasibility",
+            type=float,
+            metavar="TOL",
+            help="The violation of constraints that is allowed, times that of the start if that "
+            "exceeds 1. Default: the experiment's, or 1e-6.",
+        ),
     ]
     for option in reversed(options):
         command = option(command)
@@ -124,13 +131,6 @@ def judging_options(command: Callable[..., Any]) -> Callable[..., Any]:
     default=None,
     help="Let each solver use its own radius and scaling, or give all the problem's. "
     "Default: shared, unless the suite says otherwise, as nist does.",
-)
-@click.option(
-    "--feasibility",
-    type=float,
-    metavar="TOL",
-    help="The violation of constraints that is allowed, times that of the start if it exceeds 1. "
-    "Default: 1e-6.",
 )
 @shared_options
 @judging_options

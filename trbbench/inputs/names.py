@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-_MOST_LISTED = 24
+_MOST_LISTED = 32
 _LONGEST_SHOWN = 80
 _NEAR = 0.65  # the least likeness of a suggestion; two swapped letters of three give 0.67
 

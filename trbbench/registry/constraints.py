@@ -6,7 +6,6 @@ worker's start.
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -44,7 +43,7 @@ def _copied(given: Any) -> Constraint:
     if isinstance(given, Mapping) and given.get("type") in ("eq", "ineq") and "fun" in given:
         function = given["fun"]
         if given.get("args"):
-            function = partial(_with_arguments, function, tuple(given["args"]))
+            function = _with_arguments(function, tuple(given["args"]))
         return nonlinear(function, 0.0, 0.0 if given["type"] == "eq" else math.inf)
     if not hasattr(given, "lb") or not (is_linear(given) or hasattr(given, "fun")):
         raise InputError(f"expected one of SciPy's constraints, not {given!r:.80}")
@@ -53,8 +52,9 @@ def _copied(given: Any) -> Constraint:
     return nonlinear(given.fun, given.lb, given.ub)
 
 
-def _with_arguments(function: Callable[..., Any], arguments: tuple[Any, ...], x: Any) -> Any:
-    return function(x, *arguments)
+def _with_arguments(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    """No `partial`, whose fingerprint would not see an edit of the function."""
+    return lambda x: function(x, *arguments)
 
 
 def changed(
