@@ -192,6 +192,7 @@ def test_a_variant_that_measures_no_noise_reports_the_stated_level(noise, bowl):
 
 def test_the_result_takes_over_the_ledgers_points(monkeypatch):
     monkeypatch.setattr(ledger, "BLOCK", 4)
+    monkeypatch.setattr(ledger, "PACKED", 40)
     run = Run(X0, maxfev=30)
     result = run._drive(Call(rosen, ()), None, None, None, None)
     assert all(np.shares_memory(x, result.x_history) for x in run._ledger.xs)

@@ -49,6 +49,8 @@ def full_result(
     result.update(status=status, success=status <= Exit.TARGET, message=message)
     result.noise = belief.noise.reported(answer.f)
     result.setdefault("maxcv", 0.0)
+    if final and exchange is not None:
+        exchange.close()
     result.x_history = ledger.points(order, answer.x.size, move=final)
     result.fun_history = np.array([ledger.fs[k] for k in order])
     if setup.names.labels:

@@ -131,6 +131,10 @@ class Exchange:
             self.answer(place, k)
         return True
 
+    def close(self) -> None:
+        """Free the core's memory. Its belief stays."""
+        self._core.close()
+
     def _fill(self, place: int, k: int | None) -> None:
         """A failure of any kind reaches the core as NaN."""
         ledger = self._ledger

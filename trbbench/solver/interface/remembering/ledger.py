@@ -12,6 +12,9 @@ from ..problem.outputs import Layout
 from .rows import Rows, Selection
 
 BLOCK = 1024  # points that are copied at a time
+# Points are packed into arrays of so many numbers. The system takes back an array this large when
+# it is freed, so the result's history can grow as the ledger's shrinks.
+PACKED = 2**22
 
 
 class Ledger:
@@ -29,6 +32,7 @@ class Ledger:
         self.given = self.restart = 0
         self.best, self.least = -1, math.inf  # by f alone; `least` is inf while all have failed
         self._values: dict[int, Array] = {}  # of the constraints, wherever the answer may be
+        self._packed = 0  # entries whose points are packed
         self._won = b"", -1, 0  # the last `allowed`, its winner, and among how many entries
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -54,6 +58,9 @@ class Ledger:
                 self.best = k
             if row is not None and self.layout is not None and self.layout.constraints:
                 self._values[k] = row[self.layout.values()].copy()
+        if (k - self._packed) * x.size > PACKED:
+            self.points(range(self._packed, k), x.size, move=True)
+            self._packed = k
         return k
 
     def give(self, x: Array, f: float, row: Array | None, may_win: bool) -> None:
@@ -98,7 +105,7 @@ class Ledger:
         for start in range(0, len(chosen), BLOCK):
             some, block = chosen[start : start + BLOCK], points[start : start + BLOCK]
             block[:] = [self.xs[k] for k in some]
-            if move and len(chosen) > BLOCK:
+            if move and points.size > PACKED:
                 for k, x in zip(some, block, strict=True):
                     self.xs[k] = x
         return points
