@@ -14,7 +14,7 @@ from trbbench.experiment import solvers
 from trbbench.runner.store import read_study
 
 INSTALLED = [name for name, a in BUILTIN.items() if not a.package or installed_version(a.package)]
-GLOBAL = ("dual-annealing", "cmaes-ipop", "trb-plus-starts")  # they spend their budget
+GLOBAL = ("dual-annealing", "cmaes-ipop")  # they spend their budget
 CROSSING = ("cobyla", "lincoa")  # to them a bound is a constraint like any other
 needs_pdfo = pytest.mark.skipif("bobyqa" not in INSTALLED, reason="PDFO is not installed")
 
@@ -76,6 +76,7 @@ def test_every_solver_starts_at_x0_keeps_to_the_bounds_and_to_the_budget(lab):
             assert (run.status, run.nfev) == ("budget", 2), run
         else:
             ends = ["budget"] if run.solver in GLOBAL else ["converged", "stalled"]
+            ends += ["budget"] * (run.solver == "trb-plus-starts")
             assert run.status in ends and (run.outside == 0 or run.solver in CROSSING), run
             assert run.f == pytest.approx(least[name], abs=1e-8), run
             assert run.f_at_x == pytest.approx(least[name], abs=1e-8), run

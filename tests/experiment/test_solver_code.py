@@ -56,7 +56,7 @@ def test_a_new_file_counts_once_it_is_imported(retired_by):
 
 @pytest.mark.parametrize("name", OURS)
 def test_every_file_that_a_run_executes_is_in_its_key(name):
-    solve, problem = find_solver(name, Path()).load(), load_suite("small")[0]
+    solve, problem = find_solver(name, Path()).load(), load_suite("more-wild")[0]
     executed, before = set(), sys.getprofile()
     sys.setprofile(lambda frame, *_: executed.add(frame.f_code.co_filename))
     try:

@@ -117,7 +117,9 @@ def test_cutests_linear_rows_lose_their_constants():
 
     limits = {"cl": np.array([-1e20, 0]), "cu": np.array([4.0, 0])}
     line, disc = cutest._constraints(
-        SimpleNamespace(n=2, m=2, is_linear_cons=[False, True], cons=cons, **limits)
+        SimpleNamespace(
+            x0=np.array([3.0, 1]), m=2, is_linear_cons=[False, True], cons=cons, **limits
+        )
     )
     assert (line.A.tolist(), line.lb.tolist(), line.ub.tolist()) == ([[1, -2]], [-1], [-1])
     assert (disc.fun(np.array([1, 2])).tolist(), disc.ub.tolist()) == ([5], [4])

@@ -78,7 +78,22 @@ BUILTIN = {
     "trb-ball": Adapter(
         "trb:ball", "TRB-Powell with a Euclidean region: the control", cost=0.25, method="powell"
     ),
-    "trb-plus": Adapter("trb:plus", "TRB-Powell with our improvements", method="plus"),
+    "trb-plus": Adapter(
+        "trb:plus", "TRB-Powell with our improvements", method="plus", constraints="any"
+    ),
+    "trb-plus-starts": Adapter(
+        "trb:plus_starts",
+        "trb-plus, searching from many starts until its budget is spent",
+        method="plus",
+        constraints="any",
+    ),
+    "trb-least-squares": Adapter(
+        "trb:plus_fit",
+        "trb-plus, using the residuals",
+        method="plus",
+        constraints="any",
+        needs_residuals=True,
+    ),
     "newuoa": Adapter(
         "pdfo:newuoa",
         "Powell's NEWUOA, from PDFO",

@@ -89,8 +89,9 @@ def _constraints(problem: Any) -> tuple[Constraint, ...]:
         return ()
     flat, constraints = np.array(problem.is_linear_cons, dtype=bool), []
     if flat.any():
-        values, jacobian = problem.cons(np.zeros(problem.n), gradient=True)
-        lower, upper = (limits[flat] - values[flat] for limits in (problem.cl, problem.cu))
+        values, jacobian = problem.cons(problem.x0, gradient=True)
+        constants = values[flat] - jacobian[flat] @ problem.x0
+        lower, upper = (limits[flat] - constants for limits in (problem.cl, problem.cu))
         constraints.append(linear(jacobian[flat], lower, upper))
     if not flat.all():
         limits = problem.cl[~flat], problem.cu[~flat]
