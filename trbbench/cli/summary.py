@@ -40,8 +40,8 @@ def summarise(report: Report, runs: pd.DataFrame, terminal: Terminal) -> None:
     files.append((f"Report: {report.html}", "bold"))
 
     # What makes the study less than it seems goes first, since the last may not fit.
-    remarks = [wrapped(text, "yellow") for text in (*_incidents(runs), *report.caveats)]
-    remarks += [wrapped(f"{term}: {text}.") for term, text in report.scope if term in TERMS]
+    remarks = [wrapped(f"{term}: {text}.") for term, text in report.scope if term in TERMS]
+    remarks += [wrapped(text, "yellow") for text in (*_incidents(runs), *report.caveats)]
     remarks += map(wrapped, report.opening)
     room = LINES - len(top) - len(files)
     if sum(map(len, remarks)) > room:

@@ -72,7 +72,7 @@ def comparison_contents(outcomes: Outcomes, baseline: str | None = None) -> Cont
     contents = Contents(
         kicker="A comparison of solvers",
         headline=headline(leads),
-        sentences=[*evidence(leads), *level_sentences({k.label: v for k, v in by_level})],
+        sentences=[*evidence(leads), *level_sentences(by_level)],
         sections=[s for s in sections if s.sheets or s.tables or s.folded],
         summary=summary,
         convergence=convergence,
@@ -104,7 +104,7 @@ def _overall_sections(ranking: Ranking) -> Iterator[Section]:
 def _sweep_section(ranking: Ranking, by_level: list[tuple[Level, Leads]]) -> Iterator[Section]:
     results = results_by_level([(level, leads.ranking) for level, leads in by_level])
     if len(results):
-        goal = texts.ranked_by(ranking)
+        goal = texts.ranking_label(ranking)
         figures = sweep_figures(ranking.outcomes, results, goal)
         yield Section("sweep", "By level", sheets=figures, folded=[sweep_table(results, goal)])
 

@@ -11,10 +11,11 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from trbbench.report.findings.headline import headline
 from trbbench.report.measures.costs import Accuracy
-from trbbench.report.measures.leads import Leads, risks
+from trbbench.report.measures.leads import Leads, is_positive, risks
 from trbbench.report.measures.levels import levels_of, whole
 from trbbench.report.measures.outcomes import Outcomes
 from trbbench.report.measures.ranking import Ranking
@@ -117,6 +118,14 @@ def studies(shapes, kinds, pace, each):
     totals = pd.DataFrame([*found.values()], pd.MultiIndex.from_tuples(found, names=names))
     keys = ["studies", "named", "right", "claimed", "intervals", "covered"]
     return totals.reindex(columns=keys).fillna(0)
+
+
+@pytest.mark.parametrize("count", [6, 7, 12, 40])
+def test_on_wins_and_losses_the_rule_is_the_sign_test(count):
+    for wins in range(count + 1):
+        p = stats.binomtest(wins, count, alternative="greater").pvalue
+        if not 0.007 < p < 0.014 or count <= 12:  # beyond 12, signs are drawn and not listed
+            assert is_positive(np.repeat([1.0, -1.0], [wins, count - wins]), 0.01) == (p <= 0.01)
 
 
 def test_equal_solvers_seldom_have_a_leader_and_intervals_cover():

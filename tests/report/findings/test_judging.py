@@ -138,6 +138,14 @@ def test_skipping_most_problems_is_no_win(tmp_path, run):
     assert report.lines[0].startswith("No overall ranking") and "1 of 3" in report.lines[0]
 
 
+def test_a_solver_of_few_problems_does_not_stop_the_ranking_of_the_others(tmp_path, run):
+    runs = [run(p, s, n) for p in "pqrstuv" for s, n in (("a", 20), ("b", 90))]
+    runs += [run("p", "picky", 9), *(run(p, "picky", 0, status=Status.SKIPPED) for p in "qrstuv")]
+    report = report_on(tmp_path, runs)
+    assert report.lines[0] == "a needs the fewest evaluations (without picky)"
+    assert "Skipped 6 of the runs of picky" in report.finding
+
+
 @pytest.mark.parametrize("f_star", [None, 0.0])
 def test_staying_at_the_start_solves_nothing(tmp_path, f_star):
     runs = [answered(solver, [100, 100], 100 - 1e-14) for solver in "ab"]
@@ -170,7 +178,7 @@ def test_a_certified_minimum_is_not_reached_from_far_above_it(tmp_path):
     assert report.lines[0].startswith("near reaches the certified minimum most often")
     assert report.lead.data["solved_1e-7"].tolist() == [100, 100]
     assert report.summary["solved %"].tolist() == [0, 100]
-    assert "convergence short of it: near 0, far 7." in report.finding
+    assert "convergence short of the certified minimum: near 0, far 7." in report.finding
     assert Goal().target(270.0, 0.0, 1.4e-25) == pytest.approx(270e-12)
 
 
@@ -293,3 +301,12 @@ def test_tuning_is_disclosed_wherever_a_figure_stands(
     assert {f"was tuned on problems of {suite}" in text for text in texts} == {suite != "mine"}
     notes = [style.note for style in undrawn["profile"].styles]
     assert notes == ["tuned on these" * (suite != "mine"), ""]
+
+
+def test_a_level_is_not_said_to_miss_what_it_reached(tmp_path):
+    ends = {"low": 0.0, "high": 1.0, "higher": 2.0}
+    problems = [ProblemInfo(f"p@{k}", "p", 2, level=k, inexact=True) for k in ends]
+    write_study(tmp_path, problems, [answered("a", [100], f, f"p@{k}") for k, f in ends.items()])
+    page = write_report(tmp_path).html.read_text()
+    low, high = (page.split(f'<section id="level-{k}">')[1].split("</p>")[0] for k in (1, 2))
+    assert "no solver reached τ = 1e-5" in high and "no solver reached" not in low

@@ -14,14 +14,14 @@ from matplotlib.ticker import LogFormatter
 
 from trbbench.report.figures.drawing import WIDTH, Drawing
 from trbbench.report.figures.panels import panel_grid
-from trbbench.report.figures.solver_styles import study_styles, styles
+from trbbench.report.figures.solver_styles import study_styles
 from trbbench.report.measures.outcomes import Outcomes
 
 FLOOR = 1e-16  # a smaller gap is drawn here
 TICK_ROOM = 26  # characters of all tick labels side by side, in one panel
 MOST_TICKS = 12
 TITLES = {
-    "solved": "% solved",
+    "solved": "% solved, {}",
     "evaluations": "median evaluations to solve",
     "gap": "median relative gap",
 }
@@ -29,12 +29,10 @@ TITLES = {
 
 def sweep_figures(outcomes: Outcomes, results: pd.DataFrame, goal: str) -> list[Drawing]:
     """One for the problems' variants, and one for each option that is swept."""
-    caption = (
-        f"Each solver against the level. Solved is for {goal}; the evaluations have no point "
-        "where more than half of the runs missed."
-    )
+    caption = "Each solver against the level. The evaluations have no point where most runs missed."
+    draw = partial(_draw, outcomes, goal)
     return [
-        Drawing("sweep" + f"-{number}" * (number > 1), caption, partial(_draw, outcomes, part))
+        Drawing("sweep" + f"-{number}" * (number > 1), caption, partial(draw, part))
         for number, (_, part) in enumerate(results.groupby("swept", sort=False), start=1)
     ]
 
@@ -49,14 +47,11 @@ def _axis(levels: Sequence[str]) -> tuple[str, dict[str, str]]:
     return key, ticks[order].to_dict()
 
 
-def _draw(outcomes: Outcomes, results: pd.DataFrame) -> Figure:
+def _draw(outcomes: Outcomes, goal: str, results: pd.DataFrame) -> Figure:
     name, ticks = _axis([*dict.fromkeys(results["level"])])
     lines = dict(list(results.groupby("line", sort=False)))
     own = dict(zip(outcomes.labels, study_styles(outcomes), strict=True))
-    looks = [
-        style._replace(note=own[rows["solver"].iloc[0]].note)
-        for style, rows in zip(styles([*lines]), lines.values(), strict=True)
-    ]
+    looks = [own[rows["solver"].iloc[0]] for rows in lines.values()]
     shown = list(enumerate(ticks.values()))[:: -(-len(ticks) // MOST_TICKS)]
     labels = [textwrap.fill(text, 30, max_lines=2) for _, text in shown]
     upright = sum(len(label) + 1 for label in labels) > TICK_ROOM
@@ -68,7 +63,7 @@ def _draw(outcomes: Outcomes, results: pd.DataFrame) -> Figure:
             values = rows.set_index("level")[key].reindex(list(ticks)).to_numpy(float)
             values = values.clip(FLOOR) if key == "gap" else values
             axes.plot(np.where(np.isfinite(values), values, np.nan), **look.line())
-        axes.set(title=title, xlabel=name, xlim=(-0.3, len(ticks) - 0.7))
+        axes.set(title=title.format(goal), xlabel=name, xlim=(-0.3, len(ticks) - 0.7))
         axes.set_xticks([x for x, _ in shown], labels, rotation=90 * upright)
         _scale(axes, key, results[key].to_numpy(float))
     return figure

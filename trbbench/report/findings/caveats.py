@@ -24,9 +24,10 @@ from trbbench.report.text.wording import counted, listed, some
 
 
 def caveats(outcomes: Outcomes) -> list[str]:
-    found = [*advantages(outcomes), *_luck(outcomes), *_gaps(outcomes), *_violations(outcomes)]
-    if not outcomes.study.is_paper:  # the paper's starts are its own
-        found += [*_poor_answers(outcomes), *_remarks(outcomes)]
+    found = [*_luck(outcomes), *_gaps(outcomes), *_violations(outcomes)]
+    # The paper's starts are its own, and its report has a section for further solvers.
+    if not outcomes.study.is_paper:
+        found = [*advantages(outcomes), *found, *_poor_answers(outcomes), *_remarks(outcomes)]
     return [one_line(without_paths(text)) for text in (*found, *outcomes.study.notes)]
 
 

@@ -68,6 +68,10 @@ def goal_phrase(goal: Goal) -> str:
     return "the certified minimum" if goal.tau is None else f"the accuracy {goal_label(goal)}"
 
 
+def ranking_label(ranking: Ranking) -> str:
+    return "COCO's targets" if ranking.coco else goal_label(ranking.goal)
+
+
 def ranked_by(ranking: Ranking) -> str:
     return "COCO's targets" if ranking.coco else goal_phrase(ranking.goal)
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 
 from trbbench.report.findings.definitions import goal_label, ranked_by
 from trbbench.report.findings.headline import headline, independent, no_ranking
 from trbbench.report.measures.leads import Leads
+from trbbench.report.measures.levels import Level
 from trbbench.report.measures.ranking import Ranking
 from trbbench.report.text.wording import counted, percent, some
 
@@ -58,15 +59,16 @@ def _misses(ranking: Ranking) -> Iterator[str]:
         return
     outcomes, goal = ranking.outcomes, ranking.goal
     main = outcomes.goals[outcomes.main_goal]
-    if goal not in (main, main.otherwise):
+    # A level has the whole study's goal, though its own runs may do better.
+    if goal not in (main, main.otherwise) and ranking.solved[ranking.place + 1 :].max() < 0.5:
         usual = goal_label(main.otherwise or main)
         yield f"With these inexact values, no solver reached {usual} in half of its runs."
     if 0 < len(names := ranking.unsolved) < ranking.count:
-        yield f"No solver got there on {counted(len(names), 'problem')}: {some(names)}."
+        yield f"Solved by none, {counted(len(names), 'problem')}: {some(names)}."
     if goal.tau is None:
         short = ranking.false_convergences
         counts = ", ".join(f"{ranking.labels[s]} {short[s]}" for s in ranking.order)
-        yield f"Runs that reported convergence short of it: {counts}."
+        yield f"Runs that reported convergence short of the certified minimum: {counts}."
 
 
 def _limits(ranking: Ranking) -> Iterator[str]:
@@ -81,20 +83,23 @@ def _limits(ranking: Ranking) -> Iterator[str]:
             "unknown, which counts as unsolved."
         )
     if count := ranking.attempted - ranking.common:
+        yield f"Not counted here: {counted(count, 'problem')} that not every solver ran."
+    if ranking.left_out:
         yield (
-            f"Not counted here: {counted(count, 'problem')} that not every solver ran. To rank "
-            "those that did, name them in trbbench report --solvers."
+            f"Not ranked, for running too few of these problems: {some(ranking.left_out, 8)}. "
+            "The profiles have each solver on the problems that it ran."
         )
     if count := ranking.common - ranking.count:
         yield f"Not counted here: {counted(count, 'problem')} whose values do not repeat."
 
 
-def level_sentences(by_label: Mapping[str, Leads]) -> list[str]:
+def level_sentences(by_level: Sequence[tuple[Level, Leads]]) -> list[str]:
     """The finding at each level that can have one, with those that agree put together."""
     levels: dict[str, list[str]] = {}
-    for label, leads in by_label.items():
+    for level, leads in by_level:
         if len(leads.ranking.labels) > 1 and leads.problems >= leads.needed:
-            levels.setdefault(headline(leads), []).append(label)
+            levels.setdefault(headline(leads), []).append(level.label)
     told = [f"At {some(labels)}: {claim}." for claim, labels in levels.items()]
-    pooled = [f"The headline and the table pool the sweep's {counted(len(by_label), 'level')}."]
-    return pooled * bool(by_label) + told * (len(told) <= MOST_LEVELS_TOLD)
+    count = sum(not level.of_solvers for level, _ in by_level)
+    pooled = [f"The headline and the table pool the problems' {count} levels."]
+    return pooled * bool(count) + told * (len(told) <= MOST_LEVELS_TOLD)

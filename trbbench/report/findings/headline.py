@@ -17,6 +17,8 @@ def headline(leads: Leads) -> str:
     text = _claim(leads)
     if ranking.count < ranking.attempted and leads.problems >= leads.needed:
         text += f", on {ranking.count} of the {ranking.attempted} problems"
+    if ranking.left_out:
+        text += f" (without {some(ranking.left_out, MOST_NAMED)})"
     return text
 
 
@@ -26,7 +28,7 @@ def no_ranking(leads: Leads) -> str:
     if not ranking.labels:
         return "Nothing to compare: no solver completed a problem"
     if len(ranking.labels) == 1:
-        if ranking.entrants == 1:
+        if not ranking.left_out:
             return f"{ranking.labels[0]} has no rival in this study"
         return "Nothing to compare: no two solvers completed the same problem"
     if not ranking.trusted:

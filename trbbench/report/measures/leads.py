@@ -31,6 +31,9 @@ def is_positive(differences: np.ndarray, risk: float) -> bool:
     differences = np.sort(differences[abs(differences) > SAME])  # whatever the problems' order
     if len(differences) < fewest_problems(risk) or mean.value <= 0 or mean.low <= 0:
         return False
+    # Hoeffding's inequality bounds the test's p, which spares the draws where a lead is wide.
+    if math.exp(-(differences.sum() ** 2) / (2 * differences @ differences)) <= risk:
+        return True
     return _p_value(tuple(differences), min(math.ceil(IN_TAIL / risk), MOST_DRAWS)) <= risk
 
 

@@ -16,6 +16,16 @@ from trbbench.report.measures.ratios import ratio_fields
 RUNS = (0, 1, 3)  # the axes of [target, problem, solver, repeat] that a solver's share is over
 
 
+def _comparable(nfev: np.ndarray) -> Cohort:
+    """The most solvers that share half of the problems, or else the most that share any."""
+    ran, found = ~np.isnan(nfev).any(axis=2), cohorts(nfev)
+    for cohort in found:
+        shared = np.flatnonzero(ran[:, cohort.solvers].all(axis=1))
+        if len(cohort.solvers) > 1 and 2 * len(shared) >= ran.any(axis=1).sum():
+            return Cohort(shared.tolist(), cohort.solvers)
+    return found[0] if found else Cohort([], [])
+
+
 class Ranking:
     """Arrays here are indexed by position in `problems` and `solvers`, and by repeat."""
 
@@ -33,9 +43,8 @@ class Ranking:
         """
         self.accuracy, self.outcomes, self.coco = accuracy, accuracy.outcomes, coco
         nfev = within.select(self.outcomes.nfev)
-        self.entrants = int(np.sum(~np.isnan(nfev).all(axis=(0, 2))))
         attempted = np.array(within.problems, dtype=int)[~np.isnan(nfev).all(axis=(1, 2))]
-        first = next(iter(cohorts(nfev)), Cohort([], []))
+        first = _comparable(nfev)
         common = [within.problems[p] for p in first.problems]
         # Values that do not repeat rank solvers by luck, so they count only if nothing else does.
         varying = self.outcomes.problems["unrepeatable"].to_numpy(bool)
@@ -47,6 +56,9 @@ class Ranking:
         self.units = independent_units(self.outcomes)[self.problems]
         self.solvers = [within.solvers[s] for s in first.solvers]
         self.labels = [self.outcomes.labels[s] for s in self.solvers]
+        entered = np.flatnonzero(~np.isnan(nfev).all(axis=(0, 2)))
+        others = (within.solvers[s] for s in entered if s not in first.solvers)
+        self.left_out = [self.outcomes.labels[s] for s in others]
         self.inexact = bool(self.outcomes.problems["inexact"].iloc[self.problems].any())
 
         self.cohort = Cohort(self.problems, self.solvers)

@@ -62,7 +62,7 @@ def render(
         svg = files.get(f"{PAGE_ONLY if phone else 'figures/'}{name}.svg")
         return "" if svg is None else f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
 
-    said = {*contents.definitions.values(), *caveats}
+    said = {*contents.definitions.values(), *contents.sentences, *caveats}
 
     def unsaid(notes: Sequence[str]) -> list[str]:
         """A table's file has all its notes, but the page says nothing twice."""

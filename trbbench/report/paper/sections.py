@@ -120,6 +120,7 @@ def paper_contents(outcomes: Outcomes) -> Contents:
     score = [*map(score_table, scores)]
     if extras:
         points = score_sentences(scores[0].means, [outcomes.labels[s] for s in extras])
+        points += advantages(outcomes)
         sentences += points
         text = "These solvers are not in the paper, and have no part in anything above."
         sheets = accuracy_sheets(outcomes, overall, everyone, prefix="beyond-")
@@ -129,8 +130,7 @@ def paper_contents(outcomes: Outcomes) -> Contents:
     sections.append(solvers.with_notes(advantages(outcomes)))
     sentences += pointer_sentences(found, outcomes.repeats)
     headline = paper_headline(found, outcomes.repeats)
-    paragraphs = map(markdown, [*sentences, *advantages(outcomes)])
-    in_words = "\n\n".join([f"# {markdown(headline)}", *paragraphs]) + "\n"
+    in_words = "\n\n".join([f"# {markdown(headline)}", *map(markdown, sentences)]) + "\n"
     return Contents(
         kicker="A rerun of Arouxét, Echebest and Pilotta (2011)",
         headline=headline,

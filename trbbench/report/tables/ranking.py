@@ -8,7 +8,7 @@ from trbbench.report.findings.definitions import (
     COCO_TEXT,
     RANKING_TEXT,
     RATIO_TEXT,
-    goal_label,
+    ranking_label,
     solved_texts,
 )
 from trbbench.report.measures.leads import Leads
@@ -35,10 +35,10 @@ def ranking_table(leads: Leads, prefix: str = "") -> Table | None:
         shares["budget"] = ranking.share
         data = data.assign(**{f"targets_{key}": 100 * share for key, share in shares.items()})
         reached = [_percent(data, f"targets_{key}", key, "% of targets within") for key in shares]
-        goal, texts = "COCO's targets", [COCO_TEXT]
+        texts = [COCO_TEXT]
     else:
         reached = [_percent(data, f"solved_{g.key}", g.key, "% solved to τ") for g in goals]
-        goal, texts = goal_label(ranking.goal), [*solved_texts(ranking.outcomes).values()]
+        texts = [*solved_texts(ranking.outcomes).values()]
     ratio = f"evaluations / {ranking.outcomes.labels[ranking.baseline]}"
     columns = [
         Column.text("solver"),
@@ -52,7 +52,7 @@ def ranking_table(leads: Leads, prefix: str = "") -> Table | None:
     if ranking.count < ranking.attempted:
         scope = f"only {ranking.count} of the {ranking.attempted} problems"
     ranked = data.iloc[leads.order].reset_index(drop=True)
-    title = f"Ranking on {scope}, by {goal}"
+    title = f"Ranking on {scope}, by {ranking_label(ranking)}"
     return Table(f"{prefix}standing", title, ranked, columns, [*texts, RANKING_TEXT, RATIO_TEXT])
 
 
