@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import NonlinearConstraint, OptimizeWarning, minimize
 
 from trbbench import Problem
 from trbbench.adapters.builtin import BUILTIN, installed_version
@@ -115,6 +116,16 @@ def test_solvers_get_the_constraints_or_are_skipped(lab):
             assert run.saw_residuals == (run.solver == "trb-least-squares")
         else:
             assert run.f_at_x == pytest.approx(0.5, abs=1e-5) and run.violation <= 1e-6, run
+
+
+def test_slsqp_differences_f_and_the_constraints_at_the_same_points(lab):
+    free = np.full(2, np.inf)
+    both = NonlinearConstraint(lambda x: [x @ x, x[0]], [4, -np.inf], [4, 1])
+    problem = Problem("p", "p", 2, lambda x: -x[0] - x[1], [3, 2], -free, free, 0.5, 1e-6, 200)
+    runs = lab.run("slsqp", suite=replace(problem, constraints=both, own_defaults=True))
+    with pytest.warns(OptimizeWarning, match="same element"):
+        plain = minimize(problem.fun, problem.x0, constraints=both)
+    assert runs.nfev[0] == plain.nfev and runs.f_at_x[0] == pytest.approx(-1 - 3**0.5)
 
 
 def test_a_problem_made_in_python_takes_scipys_dicts_and_an_infeasible_start(lab):

@@ -7,15 +7,15 @@ import math
 import warnings
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pdfo
 from scipy.optimize import Bounds
 
 from trbbench.adapters.protocol import Outcome
-from trbbench.adapters.shared import CAP, Watched, given, radii
-from trbbench.registry.constraints import Constraint, is_linear
+from trbbench.adapters.shared import CAP, Watched, as_dicts, given, radii
+from trbbench.registry.constraints import changed
 from trbbench.store.status import Status
 
 if TYPE_CHECKING:
@@ -55,7 +55,8 @@ def _solve(
         bounds = _box(problem) if method == "bobyqa" else None
         if method in GENERAL and problem.bounded:
             bounds = Bounds(problem.lower, problem.upper)
-        constraints = [_for_pdfo(constraint, fun) for constraint in problem.constraints]
+        # It would have to be told how many values a `NonlinearConstraint` has.
+        constraints = as_dicts(changed(problem.constraints, lambda c, _: fun.beside(c)))
         more = given(method=method, bounds=bounds, constraints=constraints or None)
         result = pdfo.pdfo(scaled, problem.x0, options=options, **more)
     if result.get("method", method) != method:
@@ -64,18 +65,6 @@ def _solve(
     message = " ".join([result.message, *notes, fun.note()]).strip()
     x = np.clip(result.x, problem.lower, problem.upper) if method in GENERAL else result.x
     return STATUS.get(result.status, Status.STALLED), message, x
-
-
-def _for_pdfo(constraint: Constraint, watched: Watched) -> Any:
-    """PDFO must be told how many values a `NonlinearConstraint` has, but not an inequality."""
-    if is_linear(constraint):
-        return constraint
-
-    def margins(x: np.ndarray) -> np.ndarray:
-        values, lower, upper = np.broadcast_arrays(constraint.fun(x), constraint.lb, constraint.ub)
-        return np.r_[(values - lower)[np.isfinite(lower)], (upper - values)[np.isfinite(upper)]]
-
-    return {"type": "ineq", "fun": watched.beside(margins)}
 
 
 def _box(problem: Problem) -> Bounds:

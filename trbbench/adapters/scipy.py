@@ -12,7 +12,16 @@ from scipy import optimize
 from scipy.optimize import Bounds, OptimizeResult, minimize
 
 from trbbench.adapters.protocol import BudgetSpent, Outcome
-from trbbench.adapters.shared import CAP, MAGNIFIED, FreeVariables, Magnifier, Watched, given, radii
+from trbbench.adapters.shared import (
+    CAP,
+    MAGNIFIED,
+    FreeVariables,
+    Magnifier,
+    Watched,
+    as_dicts,
+    given,
+    radii,
+)
 from trbbench.store.status import Status
 
 if TYPE_CHECKING:
@@ -123,7 +132,8 @@ def slsqp(problem: Problem, **options: Any) -> OptimizeResult:
     def fun(x: np.ndarray) -> float:
         return first.pop() if first and np.array_equal(x, problem.x0) else problem.fun(x)
 
-    result = _descend(problem, "SLSQP", options, fun=fun)
+    # Only in this form are the constraints differenced at the same points as f, and within bounds.
+    result = _descend(problem, "SLSQP", options, fun=fun, constraints=as_dicts(problem.constraints))
     if "status" not in result:  # cut short, when its latest point may be a trial that it rejects
         result.x = None
     return result

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from trbbench.registry.constraints import Constraint, is_linear
 from trbbench.store.status import Status
 
 if TYPE_CHECKING:
@@ -33,6 +35,31 @@ def radii(
 
 def given(**options: Any) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
+
+
+def as_dicts(constraints: Iterable[Constraint]) -> list[Any]:
+    """The nonlinear ones in SciPy's older form: c(x) = 0, and c(x) ≥ 0."""
+    converted = []
+    for c in constraints:
+        if is_linear(c):
+            converted.append(c)
+            continue
+        if (c.lb == c.ub).any():
+            converted.append({"type": "eq", "fun": partial(_misses, c)})
+        if ((c.lb < c.ub) & (np.isfinite(c.lb) | np.isfinite(c.ub))).any():
+            converted.append({"type": "ineq", "fun": partial(_margins, c)})
+    return converted
+
+
+def _misses(c: Constraint, x: np.ndarray) -> np.ndarray:
+    values, lower, upper = np.broadcast_arrays(c.fun(x), c.lb, c.ub)
+    return (values - lower)[lower == upper]
+
+
+def _margins(c: Constraint, x: np.ndarray) -> np.ndarray:
+    values, lower, upper = np.broadcast_arrays(c.fun(x), c.lb, c.ub)
+    above, below = (np.isfinite(limit) & (lower < upper) for limit in (lower, upper))
+    return np.r_[(values - lower)[above], (upper - values)[below]]
 
 
 class Watched:
