@@ -5,17 +5,12 @@ import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 from solving import Observe, gathered, generator, geometric, in_random_units, powell, solve
 
 from trbbench import Problem, load_suite, registry
-from trbbench.solver.interface.methods import to_plus
-from trbbench.solver.plus.approach.approach import Approach
-from trbbench.solver.plus.approach.local_model import Fit
-from trbbench.solver.plus.policies import Policies
 
 HERE = Path(__file__).resolve().parent
 REFERENCE = {
@@ -31,16 +26,6 @@ DISTORTIONS = {
 }
 # These held-out problems are NIST's fits, on which the method was tuned.
 FROM_NIST = ("chwirut", "danwood", "gauss", "kirby", "mgh", "nelson", "rat4", "thurber")
-WITHOUT = {
-    "nothing": Policies(),
-    "descent for n ≤ 25": Policies(Approach(descent_n=math.inf)),
-    "the local model": Policies(Approach(descent_n=0, small_n=0)),
-    "growth past 2n + 1 points": Policies(Approach(fit=Fit(points_per_variable=2))),
-    "higher terms": Policies(Approach(fit=Fit(reach=1e6))),
-    "metric": Policies(Approach(fit=Fit(metric_power=0.0))),
-    "rescaling": Policies(Approach(fit=Fit(rescaling=0.0))),
-    "confirmation": Policies(confirm=False),
-}
 Rows = list[dict[str, Any]]
 
 
@@ -79,18 +64,6 @@ def paper_rows(solvers: list[str], repeats: int) -> pd.DataFrame:
     table["evaluations at the end"] = geometric(by_solver.end)
     table["rows as low as Powell"] = by_solver["as low"].sum() / repeats
     return table
-
-
-def _ablated(problem: Problem, without: str, repeat: int) -> Rows:
-    with patch.object(to_plus, "PLUS", WITHOUT[without]):
-        return [_row(problem, "trb-plus", repeat)[0] | {"left out": without}]
-
-
-def ablation(solvers: list[str], repeats: int) -> pd.DataFrame:
-    small = [p for p in load_suite("all") if p.n <= 25]
-    runs = gathered(_ablated, [(p, w, k) for w in WITHOUT for p in small for k in range(repeats)])
-    groups = runs.groupby("left out", sort=False)
-    return pd.DataFrame({"score": geometric(groups.log), "at the end": geometric(groups.end)})
 
 
 def _distortion(kind: str, level: float, *seed: Any) -> Observe:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import pandas as pd
-from evaluations import ablation, held_out, inexact, paper_rows
+from evaluations import held_out, inexact, paper_rows
 from fits import nist
 from noisy import absolute_noise
 
@@ -16,7 +16,6 @@ PARTS = {
     "nist": nist,
     "inexact": inexact,
     "noise": absolute_noise,
-    "ablation": ablation,
 }
 
 
@@ -32,7 +31,7 @@ def markdown(table: pd.DataFrame) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS)[:-1])
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--solvers", default="trb-plus,lbfgsb", help="the first is the one scored")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--out", type=Path, default=Path("out/score"))

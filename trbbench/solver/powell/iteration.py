@@ -14,7 +14,7 @@ def iterate(rules: Rules, patience: float) -> Generator[Array, float, Exit]:
         # Step 1: minimise the model in the trust region.
         length, curvature = model.minimize(radii.delta)
         length = min(length, radii.delta)
-        short_step = length < 0.5 * radii.rho
+        short_step = rules.is_short(length)
         improved = False
 
         if not short_step:

@@ -45,6 +45,10 @@ class Rules(ABC):
     def admit_geometry(self, f: float) -> None:
         """Take the point of that step into the set."""
 
+    def is_short(self, length: float) -> bool:
+        """Whether a step is too short to be worth an evaluation at this resolution."""
+        return length < 0.5 * self.radii.rho
+
     def modelled(self, f: float) -> float:
         """The value that the model is told: f, unless the evaluation failed."""
         if not math.isnan(f):

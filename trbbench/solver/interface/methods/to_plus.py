@@ -4,18 +4,16 @@ from collections.abc import Generator, Sequence
 from typing import Any
 
 from ...kernels.linalg import Array
-from ...plus import Belief, Linear, Noise, Policies, Task, run_plus
+from ...plus import Belief, Linear, Noise, Task, run_plus
 from ...powell.exits import Exit
 from ...powell.first_set import Start
 from ...powell.settings import Settings
 from ..problem.outputs import Layout
 from ..problem.setup import Setup
 
-PLUS = Policies()
-
 
 class Plus:
-    takes_rows = False
+    takes_rows = True
 
     def __init__(self, setup: Setup, known_rows: Sequence[Array]) -> None:
         self.belief = Belief(Noise(setup.options.noise))
@@ -38,4 +36,4 @@ class Plus:
     def points(
         self, settings: Settings, start: Start, choose_radius: bool
     ) -> Generator[Array, Any, Exit]:
-        return run_plus(PLUS, settings, start, self.belief, choose_radius, self._task)
+        return run_plus(settings, start, self.belief, choose_radius, self._task)

@@ -1,65 +1,81 @@
-"""Get near a minimum in few evaluations: the first set, some descent, then the local model."""
+"""Get near a minimum in few evaluations: the first set, some descent, then the race."""
 
 import math
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..state import Gauge, Position, Search, Stage
-from .descent import descend, step_down
+from .descent import Descent
 from .first_set import first_gradient, first_set
-from .local_model import Fit
-from .valleys import model_locally
+from .race import race
 
+DESCENT_N = 4  # with fewer variables, the model learns as fast as differences do
+MODEL_N = 25  # with more, a model of values alone costs more time than it saves evaluations
+MEASURED_N = 200  # with more, the points that measure a Hessian take too much memory
+STEPS, MORE_STEPS = 2, 12  # of descent before the race, and the variables that add one
 SLOPE_STEP = 0.1  # in units: first steps that serve a gradient, yet rise above moderate noise
-COARSE = 0.02  # of the last step: the differences of the few rounds that precede the local model
+COARSE = 0.02  # of the last step: the differences of the few steps that precede the race
 FIRST_DELTA = 2.0  # of the trust region, if the local model starts from the first set
 RHO, DELTA = 0.07, 0.35  # of the last step of descent, times √n: the local model's first radii
 LEAST_RHO = 100.0  # in tolerances, which leaves the model two reductions of the radius
 ABOVE_NOISE = 100.0  # the least rise of f over that radius, in noise levels
+VECTOR_DELTA = 5.0  # the first trust region where slopes alone give a step: half of x
+MEASURE, WAIT = 0.5, 4.0  # the gradients that a Hessian costs, over n; the growth of that wait
 
 
-@dataclass(frozen=True)
-class Approach:
-    descent_n: float = 4  # with fewer variables, the model learns as fast as differences do
-    small_n: int = 25  # up to here the local model takes over after a few rounds of descent
-    fit: Fit = field(default_factory=Fit)
-    second_starts: bool = True
+def can_model(search: Search) -> bool:
+    return search.at.n <= MODEL_N or search.task.has_vectors
 
-    def starts_again(self, n: int) -> bool:
-        return self.second_starts and n <= self.small_n
 
-    def run(
-        self, search: Search, npt: int | None = None, choose_radius: bool = True, known: int = 0
-    ) -> Stage[bool]:
-        """Uses the history from point number `known` on. False if f has no value anywhere."""
-        at, gauge, history, _ = search
-        modelling = at.n <= self.small_n
-        warm = npt is None and len(history) - known > at.n and at.f < math.inf
-        if modelling and warm:
-            response = float(np.median(abs(np.array(history.fs) - at.f)))
-            gauge.first_response = at.typical_curvature = response
-            rho = _warm_radius(search) if choose_radius else 1.0
-            yield from model_locally(search, self.fit, rho, rho, known)
-            return True
+def approach(
+    search: Search,
+    npt: int | None = None,
+    choose_radius: bool = True,
+    known: int = 0,
+    cautious: bool = False,
+) -> Stage[bool]:
+    """Uses the history from point number `known` on. False if f has no value anywhere.
 
-        descending = not modelling or (at.n >= self.descent_n and npt is None)
-        share = SLOPE_STEP if descending and npt is None else 1.0
-        if (found := (yield from first_set(at, gauge, npt, share))) is None:
-            return False
-
-        start, rho, delta = at.x, 1.0, FIRST_DELTA if npt is None else 1.0
-        if descending:
-            gradient = first_gradient(at, *found)
-            yield from step_down(at, gauge, gradient, misses=3)
-            rounds, coarse = (2 + at.n // 12, COARSE) if modelling else (math.inf, 0.0)
-            last = None if at.x is start else (start, gradient)
-            yield from descend(at, gauge, rounds, last=last, coarse=coarse)
-        if modelling:
-            if at.x is not start:
-                rho, delta = _radius_after_descent(at, gauge), DELTA * at.length * math.sqrt(at.n)
-            yield from model_locally(search, self.fit, rho, delta, known)
+    If `cautious`, there is no long line search where the model can do without one.
+    """
+    at, gauge, history = search.at, search.gauge, search.history
+    modelling, vectors = can_model(search), search.task.has_vectors
+    warm = npt is None and len(history) - known > at.n and at.f < math.inf
+    if modelling and warm:
+        xs, fs = history.since(known)
+        gauge.first_response = at.typical_curvature = float(np.median(abs(fs - at.f)))
+        rho = _warm_radius(at, gauge, xs) if choose_radius else 1.0
+        yield from race(search, rho, rho, known)
         return True
+
+    descending = not modelling or (at.n >= DESCENT_N and not (npt or cautious or vectors))
+    share = SLOPE_STEP if (descending or vectors) and npt is None else 1.0
+    if (found := (yield from first_set(search, npt, share))) is None:
+        return False
+
+    start, rho, delta = at.x, 1.0, FIRST_DELTA if npt is None else 1.0
+    if vectors:
+        rho, delta = share, VECTOR_DELTA
+    if descending:
+        descent = Descent(at, gauge, coarse=COARSE if modelling else 0.0)
+        yield from descent.step(first_gradient(at, *found), misses=3)
+        if not modelling:
+            yield from descend_to_the_end(descent)
+            return True
+        yield from descent.run(STEPS + at.n // MORE_STEPS)
+    if at.x is not start:
+        rho, delta = _radius_after_descent(at, gauge), DELTA * at.length * math.sqrt(at.n)
+    yield from race(search, rho, delta, known)
+    return True
+
+
+def descend_to_the_end(descent: Descent) -> Stage[None]:
+    """Measure the Hessian whenever descent has cost as much, and wait longer for the next time."""
+    steps = MEASURE * descent.at.n
+    while (yield from descent.run(steps)):
+        if descent.at.n <= MEASURED_N and not descent.gauge.level():
+            yield from descent.measure(descent.gain)
+        steps *= WAIT
 
 
 def _radius_after_descent(at: Position, gauge: Gauge) -> float:
@@ -69,9 +85,8 @@ def _radius_after_descent(at: Position, gauge: Gauge) -> float:
     return min(rho, 1.0)
 
 
-def _warm_radius(search: Search) -> float:
+def _warm_radius(at: Position, gauge: Gauge, xs: np.ndarray) -> float:
     """The nearest known points tell at what radius an earlier run stopped."""
-    at, gauge, history, _ = search
-    distance = np.sort(np.linalg.norm(at.step_to(np.array(history.xs)), axis=1))
+    distance = np.sort(np.linalg.norm(at.step_to(xs), axis=1))
     spacing = float(distance[min(2 * at.n, distance.size - 1)])
     return min(1.0, max(spacing, LEAST_RHO * gauge.finest()))

@@ -10,8 +10,10 @@ import numpy as np
 from ...kernels.linalg import Array
 from ...powell.radii import FARTHEST_STEP
 from ..noise.finding import follow_noise
-from ..state import Gauge, Position, Stage
+from ..state import SIZE, Gauge, Position, Stage
+from ..state.gauge import EPSILON
 from ..steps.differences import axis_steps, conjugate_frame, gradient_along, lengths
+from ..steps.hessian import measure_hessian
 from ..steps.line_search import Line
 from ..steps.newton import FAR, bfgs, newton_step
 
@@ -23,67 +25,83 @@ DIGITS = 1e3  # an exact f rises by so many roundings over a difference, to keep
 FINE_RISE = 1e-8  # of the last gain: a smaller rise would make the gradient no more useful
 
 
-def descend(
-    at: Position,
-    gauge: Gauge,
-    rounds: float,
-    conjugate: bool = False,
-    last: tuple[Array, Array] | None = None,
-    coarse: float = 0.0,
-) -> Stage[None]:
-    """Take up to `rounds` steps, while they gain. `last` is an earlier point and its gradient.
+class Descent:
+    """Differences follow the axes or, if `conjugate`, the Hessian.
 
-    Differences follow the axes or, if `conjugate`, the Hessian. They are at least `coarse` times
-    the last step, and then so long that the test for noise can wait until a step fails.
+    They are at least `coarse` times the last step, and then so long that the test for noise can
+    wait until a step fails.
     """
-    taken, gain = 0, 0.0
-    while taken < rounds:
-        untested = coarse > 0.0 and gauge.noise.random is None
-        if not untested:
-            yield from follow_noise(at, gauge, NEXT_GAIN * (gain or gauge.span()))
-        frame = _frame(at, gauge, conjugate, gain, coarse)
+
+    def __init__(
+        self, at: Position, gauge: Gauge, conjugate: bool = False, coarse: float = 0.0
+    ) -> None:
+        self.at, self.gauge, self.conjugate, self.coarse = at, gauge, conjugate, coarse
+        self.gain = 0.0  # of the last step
+        self._last: tuple[Array, Array] | None = None  # its start, and the gradient there
+        self._trusted = conjugate  # whether the Hessian can take the bias off the differences
+
+    def run(self, steps: float) -> Stage[bool]:
+        """Take up to so many steps. False if it has ended, for want of gain or of room."""
+        at, gauge = self.at, self.gauge
+        while steps > 0:
+            untested = self.coarse > 0.0 and gauge.noise.random is None
+            if not untested:
+                yield from follow_noise(at, gauge, NEXT_GAIN * (self.gain or gauge.span()))
+            start = at.x
+            yield from self.step((yield from self._gradient()))
+            if self.gain <= 2.0 * gauge.blur():
+                if untested:
+                    yield from follow_noise(at, gauge)
+                if not (untested and gauge.level()):
+                    return False
+                self._last = None
+            elif (abs(at.step_to(start)) <= gauge.tolerance()).all() or at.length > FARTHEST_STEP:
+                return False
+            else:
+                steps -= 1
+        return True
+
+    def measure(self, gain: float) -> Stage[None]:
+        """Take a step of Newton's method, where steps have lately gained so much."""
+        self._trusted = True
+        yield from self.step((yield from measure_hessian(self.at, self.gauge, gain)), 2 * MISSES)
+
+    def step(self, gradient: Array, misses: int = MISSES) -> Stage[None]:
+        """Search along the quasi-Newton direction, or else down the gradient."""
+        at, start, self.gain, self._last = self.at, self.at.x, 0.0, None
+        if at.hessian is None:
+            d = -gradient * ~at.held(gradient)
+            d = d / max(abs(d).max(), 1e-300) * at.length
+        else:
+            d = newton_step(gradient, at.hessian, at.limits(), FAR * max(at.length, 1.0))
+        if (slope := float(gradient @ d)) < -1e-280:
+            line = Line(at, self.gauge, d, slope)
+            yield from line.search(misses)
+            if line.best > 0:
+                self.gain, self._last = line.gain, (start, gradient)
+                if at.hessian is None:
+                    length = line.ts[line.best] * d
+                    at.typical_curvature = float(2.0 * line.gain / (length @ length))
+
+    def _gradient(self) -> Stage[Array]:
+        at, last = self.at, self._last
         step, expected = (-at.step_to(last[0]), last[1]) if last else np.zeros((2, at.n))
         expected = expected if at.hessian is None else expected + at.hessian @ step
-        unbias = conjugate or gauge.level() > 0.0
-        gradient = yield from gradient_along(at, gauge.noise, frame, expected, unbias)
+        unbias = self._trusted or self.gauge.level() > 0.0
+        gradient = yield from gradient_along(at, self.gauge.noise, self._frame(), expected, unbias)
         if last:
             at.hessian = bfgs(at.hessian, step, gradient - last[1], shrinking=True)
-        last = at.x, gradient
-        taken, gain = taken + 1, (yield from step_down(at, gauge, gradient, MISSES))
-        if gain <= 2.0 * gauge.blur():
-            if untested:
-                yield from follow_noise(at, gauge)
-            if not (untested and gauge.level()):
-                break
-            taken, last = taken - 1, None
-        elif (abs(at.step_to(last[0])) <= gauge.tolerance()).all() or at.length > FARTHEST_STEP:
-            break
+        return gradient
 
-
-def step_down(at: Position, gauge: Gauge, gradient: Array, misses: int) -> Stage[float]:
-    """Search along the quasi-Newton direction, or else down the gradient. Returns the gain."""
-    if at.hessian is None:
-        d = -gradient * ~at.held(gradient)
-        d = d / max(abs(d).max(), 1e-300) * at.length
-    else:
-        d = newton_step(gradient, at.hessian, at.limits(), FAR * max(at.length, 1.0))
-    slope = float(gradient @ d)
-    if not slope < -1e-280:
-        return 0.0
-    line = Line(at, gauge, d, slope)
-    yield from line.search(misses)
-    if at.hessian is None and line.best > 0:
-        at.typical_curvature = float(2.0 * line.gain / ((line.ts[line.best] * d) ** 2).sum())
-    return line.gain
-
-
-def _frame(at: Position, gauge: Gauge, conjugate: bool, gain: float, coarse: float) -> Array:
-    """Short steps for exact values. Under noise, those over which curvature lifts f above it."""
-    noise = gauge.level()
-    longest = LONGEST_IN_NOISE if noise else LONGEST
-    if conjugate and at.hessian is not None:
-        rounding = DIGITS * gauge.blur() + 1e-16 * gauge.stiffness()
-        return conjugate_frame(at, max(RISE * noise or rounding, FINE_RISE * gain), longest)[0]
-    exact = np.clip(0.1 * SHORTEST * abs(at.x) / at.unit, SHORTEST, DIGITS * SHORTEST)
-    sizes = np.maximum(exact, lengths(at.curvatures(), max(RISE * noise, gauge.blur()), longest))
-    return np.diag(axis_steps(at, np.maximum(sizes, coarse * min(at.length, 1.0))))
+    def _frame(self) -> Array:
+        """Short steps for exact values; under noise, those over which curvature outweighs it."""
+        at, gauge, noise = self.at, self.gauge, self.gauge.level()
+        longest = LONGEST_IN_NOISE if noise else LONGEST
+        if self.conjugate and at.hessian is not None:
+            rounding = DIGITS * gauge.blur() + 0.5 * EPSILON * gauge.stiffness()
+            rise = max(RISE * noise or rounding, FINE_RISE * self.gain)
+            return conjugate_frame(at, rise, longest)[0]
+        exact = SHORTEST * np.clip(at.sizes() / SIZE, 1.0, DIGITS)
+        sizes = lengths(at.curvatures(), max(RISE * noise, gauge.blur()), longest)
+        least = np.maximum(exact, self.coarse * min(at.length, 1.0))
+        return np.diag(axis_steps(at, np.maximum(sizes, least)))

@@ -7,11 +7,14 @@ import numpy as np
 from ...kernels.linalg import Array
 from ...powell.first_set import Start, find_finite, stencil
 from ...powell.settings import Settings
-from ..state import SIZE, Belief, Gauge, Position, Search, Stage
+from ..state import SIZE, Belief, Position, Search, Stage
+from ..state.digits import RowDigits
+from ..state.task import Task
+from .row_units import correct_units_by_rows
 from .units import correct_units, guess_units
 
 
-def begin(settings: Settings, start: Start, belief: Belief) -> Search:
+def begin(settings: Settings, start: Start, belief: Belief, task: Task) -> Search:
     """A search at the start, with guessed units and whatever values are known already."""
     box, known = np.array([settings.low, settings.high]), start.known_x
     unit = np.full(start.centre.size, settings.rho_beg)
@@ -19,15 +22,19 @@ def begin(settings: Settings, start: Start, belief: Belief) -> Search:
         spread = np.subtract(*np.quantile(known, [0.75, 0.25], axis=0)) if len(known) else 0.0
         unit = guess_units(np.maximum(abs(start.centre), spread), box)
     rho_end = None if settings.own_tolerance else settings.rho_end
-    search = Search.begin(Position(start.centre, start.f, box, unit), rho_end, belief)
-    search.history.xs, search.history.fs = list(known), start.known_f.tolist()
+    if task.has_rows:
+        belief.noise.digits = RowDigits(task.outputs)
+    search = Search.begin(
+        Position(start.centre, start.f, box, unit, linear=task.linear), rho_end, belief, task
+    )
+    for x, found in zip(known, task.known_rows if task.has_rows else start.known_f, strict=True):
+        search.history.note(x, found)
     return search
 
 
-def first_set(
-    at: Position, gauge: Gauge, npt: int | None, share: float
-) -> Stage[tuple[Array, Array] | None]:
+def first_set(search: Search, npt: int | None, share: float) -> Stage[tuple[Array, Array] | None]:
     """Steps of `share` units and their values, or None if f has none. x moves if f fails there."""
+    at, gauge = search.at, search.gauge
     at.unit = at.unit * share
     points, values = yield from _stencil(at, npt or at.n + 1)
     if np.isnan(values[0]):
@@ -41,7 +48,9 @@ def first_set(
     at.f, points, values = float(values[0]), points[1:], values[1:]
     if gauge.first_value == math.inf:
         gauge.first_value = at.f
-    if npt is None:
+    if npt is None and search.task.has_rows:
+        yield from correct_units_by_rows(search, points, share / SIZE)
+    elif npt is None:
         yield from correct_units(at, points, values, share / SIZE)
     at.unit = at.unit / share
     responses = abs(values - at.f)
@@ -53,7 +62,10 @@ def first_set(
 def _stencil(at: Position, npt: int) -> Stage[tuple[Array, Array]]:
     """x, then a step of one unit along each axis, and so on."""
     below, above = at.room()
-    points = np.array([at.point(step) for step in stencil(np.zeros(at.n), 1.0, npt, -below, above)])
+    steps = stencil(np.zeros(at.n), 1.0, npt, -below, above)
+    if at.linear is not None:
+        steps[1 : at.n + 1] = at.axis_steps(1.0)
+    points = np.array([at.point(step) for step in steps])
     if at.f < math.inf:
         return points, np.append(at.f, (yield points[1:]))
     return points, (yield points)

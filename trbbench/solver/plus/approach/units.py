@@ -1,4 +1,4 @@
-"""A unit for each variable: guessed from x0, then corrected by f's response and its curvature."""
+"""A unit for each variable: guessed from x0, then corrected by f's response."""
 
 import math
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from ...kernels.linalg import Array
 from ..state import SIZE, Position, Stage
-from ..state.position import median
 
 ALIKE = 30.0  # starts within this factor of each other are taken to share one size
 SUSPECT, SETTLED = 3e3, 30.0  # responses this far from the usual one start and end a correction
@@ -20,8 +19,6 @@ EXPLODES, LEVELS_OFF = 100.0, 0.1  # a long step's response: over f, and over th
 ROUNDING = 1e-13  # of f: a smaller response is none
 LEAST_AIM = 1e-9  # of f: the response to aim for keeps seven digits
 STEEPEST = 8.0  # the highest power of the step that a response is taken to follow
-AGREED = 3.0  # a unit is this near to what both curvature and size ask for
-UNEVEN = 100.0  # curvatures within this factor of the typical one leave the units alone
 
 
 def guess_units(x: Array, box: Array) -> Array:
@@ -42,7 +39,9 @@ def _widest(box: Array) -> Array:
     return 0.25 * box[1] - 0.25 * box[0]
 
 
-def correct_units(at: Position, points: Array, values: Array, ordinary: float) -> Stage[None]:
+def correct_units(
+    at: Position, points: Array, values: Array, ordinary: float, aim: float | None = None
+) -> Stage[None]:
     """Change each unit whose step moves f far more or less than the others' do.
 
     `points` and `values` are the steps along the axes, and are replaced with the units.
@@ -50,7 +49,7 @@ def correct_units(at: Position, points: Array, values: Array, ordinary: float) -
     """
     yield from _try_ordinary_units(at, points, values, ordinary)
     response = np.where(np.isnan(values), np.inf, abs(values - at.f))
-    usual = _usual(response, np.nanmax(np.append(at.f - values, 0.0)), at)
+    usual = aim or _usual(response, np.nanmax(np.append(at.f - values, 0.0)), at)
     off = abs(np.log(response / usual))
     if not (off > math.log(SUSPECT)).any():
         return
@@ -129,6 +128,10 @@ def _correct(at: Position, i: int, value: float, usual: float, blind: float) -> 
         x = at.x.copy()
         x[i] += way if at.box[0, i] <= x[i] + way <= at.box[1, i] else -way
         x[i] = min(max(x[i], at.box[0, i]), at.box[1, i])
+        if not at.contains(x):
+            x[i] = at.x[i] - (x[i] - at.x[i])
+            if not at.contains(x):
+                return
         f = yield x
         previous, response = response, math.inf if math.isnan(f) else abs(f - at.f)
         if 0.0 < previous < math.inf and 0.0 < response < math.inf:
@@ -143,28 +146,3 @@ def _correct(at: Position, i: int, value: float, usual: float, blind: float) -> 
             at.unit[i], best = trial, response
         if 1.0 / SETTLED < response / usual < SETTLED or silent > 1:
             return
-
-
-def evening(at: Position, curvatures: Array, most: float) -> Array | None:
-    """Factors for the units, none beyond `most`, that even out unequal curvatures.
-
-    A unit changes if its curvature is far from the typical one, or if the size of its variable
-    asks for the same change.
-    """
-    sizes = abs(curvatures)
-    if not AGREED**2 * sizes.min() < sizes.max() < math.inf:
-        return None
-    by_curvature = -0.5 * _centred_logs(sizes / sizes.max())
-    by_size = _centred_logs(at.sizes())
-    agreed = np.clip(by_size, np.minimum(by_curvature, 0.0), np.maximum(by_curvature, 0.0))
-    logs = np.maximum(abs(by_curvature) - 0.5 * math.log(UNEVEN), abs(agreed) - math.log(AGREED))
-    if not logs.max() > 0.0:
-        return None
-    factors = np.exp(np.copysign(np.clip(logs, 0.0, math.log(most)), by_curvature))
-    # On a plateau the curvature vanishes, and a growing unit would lead far out onto it.
-    return np.minimum(factors, np.maximum(at.sizes(), 1.0))
-
-
-def _centred_logs(values: Array) -> Array:
-    logs = np.log(np.maximum(values, 1e-30))
-    return logs - median(logs)

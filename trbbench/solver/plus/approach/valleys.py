@@ -10,62 +10,63 @@ import numpy as np
 
 from ...kernels.linalg import Array
 from ...powell.radii import FARTHEST_STEP
+from ..model.local_search import LocalSearch
 from ..state import Search, Stage
-from .local_model import Fit
-from .local_rules import LocalSearch
 
-LEG = 6  # evaluations between the points of the path, over n + 2
-LEGS = 50  # after which the point is examined, which renews the Hessian and the units
-ALIGNED = 0.9  # the cosine between two legs that shows a valley
-FIRST_LEAP, LONGER, SHORTER = 3.0, 1.5, 0.3  # relative to the last leg or leap
+LEGS = 3  # of the race, between the points of the path
+LANDING_STEPS = 6  # times n + 2: the evaluations in which a leap must get lower
+ALIGNED = 0.9  # the cosine between two stretches of the path that shows a valley
+FIRST_LEAP, LONGER, SHORTER = 3.0, 1.5, 0.3  # relative to the last stretch or leap
 LANDING = 0.1  # of a leap: the largest radius with which to look for the floor after it
 
 
-def model_locally(search: Search, fit: Fit, rho: float, delta: float, known: int) -> Stage[None]:
-    """Run the local model from x, with the points from number `known` on."""
-    at, gauge = search.at, search.gauge
-    local, count = LocalSearch(search, fit, rho, delta, known), LEG * (at.n + 2)
-    path, wait, pause = [at.x], 0, 1
-    for _ in range(LEGS):
-        if not (yield from local.run(count)):
-            break
-        path, wait = [*path[-2:], at.x], wait - 1
-        if wait > 0 or len(path) < 3 or gauge.noise.random:
-            continue
-        first, second = np.diff(path, axis=0) / at.unit
-        length = FIRST_LEAP * float(np.linalg.norm(second))
+class Path:
+    """The last three points of the search's path."""
+
+    def __init__(self, search: Search) -> None:
+        self._search, self._points = search, [search.at.x]
+        self._legs, self._wait, self._pause = 0, 0, 1
+
+    def leap(self, local: LocalSearch) -> Stage[LocalSearch]:
+        """After a leg, leap if the path is straight. Returns the search to go on with."""
+        at, self._legs = self._search.at, self._legs + 1
+        if self._legs % LEGS or self._search.task.has_constraints:
+            return local
+        self._points, self._wait = [*self._points[-2:], at.x], self._wait - 1
+        if self._wait > 0 or len(self._points) < 3 or self._search.gauge.noise.random:
+            return local
+        first, second = np.diff(self._points, axis=0) / at.unit
         if not first @ second > ALIGNED * np.linalg.norm(first) * np.linalg.norm(second):
-            continue
-        least, pause = 0.5 * length, 2 * pause
+            return local
+        length = FIRST_LEAP * float(np.linalg.norm(second))
+        least, self._pause = 0.5 * length, 2 * self._pause
         while least < length < FARTHEST_STEP:
-            if (ahead := (yield from _leap(search, local, path, length, count))) is None:
+            if (ahead := (yield from self._try(local, length))) is None:
                 length *= SHORTER
             else:
-                local, path, pause = ahead, [*path[-2:], at.x], 1
-                length = LONGER * float(np.linalg.norm(at.step_to(path[-2])))
-        wait = pause
-    local.finish()
+                local, self._points, self._pause = ahead, [*self._points[-2:], at.x], 1
+                length = LONGER * float(np.linalg.norm(at.step_to(self._points[-2])))
+        self._wait = self._pause
+        return local
 
-
-def _leap(
-    search: Search, local: LocalSearch, path: list[Array], length: float, count: int
-) -> Stage[LocalSearch | None]:
-    """The search that has got lower from a point ahead, or else None and the position as it was."""
-    at = search.at
-    before = at.x, at.f, at.unit
-    guesses = np.clip(_ahead(np.array(path), at.unit, length), *at.box)
-    values = yield guesses
-    if np.isnan(values).all():
+    def _try(self, local: LocalSearch, length: float) -> Stage[LocalSearch | None]:
+        """The search that has got lower from a point ahead, or else None and x as it was."""
+        search, at = self._search, self._search.at
+        x, f, unit = at.x, at.f, at.unit
+        guesses = np.clip(_ahead(np.array(self._points), unit, length), *at.box)
+        values = yield guesses
+        if np.isnan(values).all():
+            return None
+        at.x, at.f = guesses[np.nanargmin(values)], float(np.nanmin(values))
+        at.hessian = local.hessian
+        off_floor = math.sqrt(max(at.f - f, 0.0) / (abs(at.curvatures()).max() + 1e-300))
+        rho = min(max(off_floor, local.radii.rho), LANDING * length, 1.0)
+        ahead = LocalSearch(search, rho, rho, len(search.history))
+        yield from ahead.run(LANDING_STEPS * (at.n + 2))
+        if at.f < f:
+            return ahead
+        at.x, at.f, at.unit = x, f, unit
         return None
-    at.x, at.f, at.hessian = guesses[np.nanargmin(values)], float(np.nanmin(values)), local.hessian
-    off_floor = math.sqrt(max(at.f - before[1], 0.0) / (abs(at.hessian.diagonal()).max() + 1e-300))
-    rho = min(max(off_floor, local.radii.rho), LANDING * length, 1.0)
-    ahead = LocalSearch(search, local.fit, rho, rho, len(search.history))
-    yield from ahead.run(count)
-    if at.f < before[1]:
-        return ahead
-    at.x, at.f, at.unit = before
-    return None
 
 
 def _ahead(path: Array, unit: Array, length: float) -> Array:

@@ -14,6 +14,7 @@ from ...kernels.linalg import Array
 from ...powell.exits import Exit
 from ...powell.walls import look_beyond
 from ..state import Belief, Gauge, Noise, Position, Search, Stage, relay
+from ..state.task import Task
 from .edge_finding import SQUARE, Edge
 
 Solve = Callable[[Search], Stage[Exit]]
@@ -22,9 +23,9 @@ REACHES = np.array([10.0, 1e3])  # in last steps: where to look for an edge, nea
 PASSING = (NUDGE, 0.25, 1.0, 2.0, 4.0, 8.0, 16.0)  # in units: where a failing strip may end
 
 
-def follow_edge(at: Position, gauge: Gauge, solve: Solve) -> Stage[bool]:
+def follow_edge(search: Search, solve: Solve) -> Stage[bool]:
     """Returns whether the point reached is a minimum on an oblique edge."""
-    box = at.box
+    at, gauge, box = search.at, search.gauge, search.at.box
     for edge in (yield from _suspects(at, gauge)):
         if not (yield from edge.locate()):
             continue
@@ -71,7 +72,7 @@ def _slide(at: Position, gauge: Gauge, edge: Edge, solve: Solve) -> Stage[bool]:
     rest = edge.others
     belief = Belief(Noise(None, repeats=True))  # though a second bisection ends a little elsewhere
     inner = Position(at.x[rest], math.inf, at.box[:, rest], at.unit[rest])
-    ending = yield from relay(solve(Search.begin(inner, gauge.rho_end, belief)), on_edge)
+    ending = yield from relay(solve(Search.begin(inner, gauge.rho_end, belief, Task())), on_edge)
     at.move(*edge.best)
     at.hessian = None
     back = at.point(-edge.sign * NUDGE * at.axis(edge.k))

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..approach.units import evening
 from ..noise.finding import follow_noise
 from ..state import Gauge, Position, Search, Stage
+from ..steps.evening import evening
 from ..steps.line_search import Line
 from .findings import Finding, check_smoothness, texture_along
 from .flats import look_wider

@@ -38,7 +38,7 @@ def check_smoothness(search: Search, survey: Survey) -> Stage[Finding | None]:
 
 def texture_along(search: Search, step: Array, rise: float) -> Stage[Finding | None]:
     """None if f is smooth within x ± step, as far as it matters to probes that rise by `rise`."""
-    at, gauge, history, _ = search
+    at, gauge, history = search.at, search.gauge, search.history
     if gauge.noise.random:
         return None
     texture, size = yield from zoom(at, gauge, step)

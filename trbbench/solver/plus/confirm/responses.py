@@ -2,31 +2,31 @@
 
 import math
 
-from ...kernels.linalg import Array
 from ...powell.exits import Exit
-from ..approach.approach import Approach
-from ..approach.descent import descend
-from ..approach.valleys import model_locally
+from ..approach.approach import can_model
+from ..approach.descent import Descent
+from ..approach.race import race
 from ..state import Search, Stage
 from .edges import Solve, follow_edge
 from .examine import examine
 from .findings import Finding
 from .kinks import descend_on_kinks
-from .second_starts import start_again
+from .second_starts import SecondStarts, start_again
 
 ATTEMPTS = 3  # in a row without gain, before the solver admits that it cannot vouch for x
 NUDGE = 1e-3  # in units: after a step this short, x is examined again at once
 WIDER = 30.0  # each attempt at a kink starts so much further from it, from a nudge to a unit
 FINER = 1e-3  # of the probes' rise, once a promise was broken for no visible reason
+STEPS = 20  # of descent, and two for each variable, before x is examined again
 RHO = 0.1  # of the last step: the first radius with which the local model goes on
 
 
-def confirm(search: Search, approach: Approach, far: Array, on_edge: Solve) -> Stage[Exit]:
+def confirm(search: Search, again: SecondStarts, on_edge: Solve) -> Stage[Exit]:
     """Examine x, act on what that shows, and again, until x is vouched for or nothing is gained."""
     at, gauge = search.at, search.gauge
     in_vain, nudged, by_model, fineness = 0, False, True, 1.0
     while in_vain < ATTEMPTS:
-        if (abs(at.x) > far).any():
+        if gauge.has_run_away():
             return Exit.UNBOUNDED
         x, f, blur, box = at.x, at.f, gauge.blur(), at.box
         finding = yield from examine(search, fineness)
@@ -37,9 +37,9 @@ def confirm(search: Search, approach: Approach, far: Array, on_edge: Solve) -> S
         if finding is Finding.PROGRESS and at.x is not x:
             nudged = at.length < NUDGE and not nudged
             if not nudged:
-                by_model = yield from _go_on(search, approach, by_model, f - at.f)
+                by_model = yield from _go_on(search, by_model, f - at.f)
         elif finding is Finding.EDGE:
-            vouched = yield from _at_an_edge(search, approach, on_edge)
+            vouched = yield from _at_an_edge(search, again.allowed, on_edge)
         elif kinked and not gauge.noise.random:
             offset = NUDGE * WIDER**in_vain
             vouched = yield from descend_on_kinks(at, gauge, offset, seen=finding is Finding.KINK)
@@ -53,22 +53,22 @@ def confirm(search: Search, approach: Approach, far: Array, on_edge: Solve) -> S
     return Exit.UNCONFIRMED
 
 
-def _at_an_edge(search: Search, approach: Approach, on_edge: Solve) -> Stage[bool]:
+def _at_an_edge(search: Search, again: bool, on_edge: Solve) -> Stage[bool]:
     """Longer steps may pass a jump at far less cost than following it."""
-    at, gauge, history, _ = search
-    jump = history.ceiling < math.inf and approach.starts_again(at.n)
-    passed = jump and (yield from start_again(search, approach, at.x, at.unit, vouched=False))
-    vouched = not passed and (yield from follow_edge(at, gauge, on_edge))
+    at, history = search.at, search.history
+    jump = history.ceiling < math.inf and again
+    passed = jump and (yield from start_again(search, at.x, at.unit, vouched=False))
+    vouched = not passed and (yield from follow_edge(search, on_edge))
     history.ceiling = math.inf
     return vouched
 
 
-def _go_on(search: Search, approach: Approach, by_model: bool, gain: float) -> Stage[bool]:
+def _go_on(search: Search, by_model: bool, gain: float) -> Stage[bool]:
     """Follow up a step that gained `gain`. Returns whether the local model is next in turn."""
-    at, gauge, history, _ = search
-    if not (by_model and at.n <= approach.small_n) or gauge.level():
-        yield from descend(at, gauge, rounds=20 + 2 * at.n, conjugate=True)
+    at, gauge, history = search.at, search.gauge, search.history
+    if not (by_model and can_model(search)) or (gauge.level() and not search.task.has_vectors):
+        yield from Descent(at, gauge, conjugate=True).run(STEPS + 2 * at.n)
         return True
     f, rho = at.f, min(RHO * at.length, 1.0)
-    yield from model_locally(search, approach.fit, rho, at.length, len(history))
+    yield from race(search, rho, at.length, len(history))
     return f - at.f > gain

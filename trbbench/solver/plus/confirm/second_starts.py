@@ -1,13 +1,11 @@
 """A confirmed minimum may be a poor one. These are the signs of that, and where to start again."""
 
-import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...kernels.linalg import Array
-from ..approach.approach import Approach
+from ..approach.approach import approach, can_model
 from ..approach.units import guess_units
 from ..state import SIZE, Gauge, Position, Search, Stage, relay
 from .edges import look_beyond_walls
@@ -25,35 +23,32 @@ DIMPLE, SHALLOW = 0.01 * SIZE, 0.1  # a distance, and the share of the predicted
 class SecondStarts:
     """Made before the approach, of which it remembers the start."""
 
-    def __init__(self, search: Search, approach: Approach) -> None:
-        self._search, self._approach = search, approach
+    def __init__(self, search: Search, allowed: bool = False) -> None:
+        self._search, self.allowed = search, allowed and can_model(search)
         self._origin, self._bounds, self._unit = search.at.x, search.at.box, search.at.unit.copy()
         self._chances = CHANCES
 
     def run(self) -> Stage[bool]:
         """True if the search has moved to a lower point."""
-        search, approach = self._search, self._approach
-        at, gauge = search.at, search.gauge
+        search, at, gauge = self._search, self._search.at, self._search.gauge
         if (yield from look_beyond_walls(at, gauge, self._bounds)):
             return True
-        if not approach.starts_again(at.n):
+        if not self.allowed:
             return False
         for x in _off_the_flat(at, gauge, self._origin)[: self._chances]:
             self._chances -= 1
             unit = (
                 self._unit if x is self._origin else np.minimum(self._unit, guess_units(x, at.box))
             )
-            if (yield from start_again(search, approach, x, unit)):
+            if (yield from start_again(search, x, unit)):
                 return True
         dimple = yield from _may_be_a_dimple(at, gauge, search.history.rugged)
-        return dimple and (yield from start_again(search, approach, at.x, at.unit))
+        return dimple and (yield from start_again(search, at.x, at.unit))
 
 
-def start_again(
-    search: Search, approach: Approach, x: Array, unit: Array, vouched: bool = True
-) -> Stage[bool]:
+def start_again(search: Search, x: Array, unit: Array, vouched: bool = True) -> Stage[bool]:
     """Approach from x, with shorter steps and no long line search. True if that led lower."""
-    at, gauge, history, belief = search
+    at, gauge, history, belief, _ = search
     goal = at.f - max(LOWER * gauge.magnitude(), gauge.negligible())
 
     def watch(request: Array) -> Stage[Any]:
@@ -61,9 +56,9 @@ def start_again(
         belief.settled &= not np.any(values < goal)
         return values
 
-    other, cautious = search.restarted(x, CAUTION * unit), replace(approach, descent_n=math.inf)
+    other = search.restarted(x, CAUTION * unit)
     belief.settled = vouched  # should the budget end now, a confirmed minimum still stands
-    yield from relay(cautious.run(other, known=len(history)), watch)
+    yield from relay(approach(other, known=len(history), cautious=True), watch)
     belief.settled = False
     if not other.at.f < goal:
         return False

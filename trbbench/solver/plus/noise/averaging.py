@@ -19,7 +19,7 @@ UNLIMITED = 1e8  # in units: the damping limits the step, not a radius
 
 def average_out(search: Search) -> Stage[None]:
     """Goes on until the minimiser is known to the tolerance, which the budget seldom allows."""
-    at, gauge, history, belief = search
+    at, gauge, history, belief, _ = search
     samples = Samples(at, gauge, history)
     estimates: list[tuple[int, float]] = []
     while True:

@@ -1,7 +1,8 @@
 """A quadratic fitted to noisy values, in coordinates z in which the samples lie at |z| ≤ 1.
 
 A value's variance is taken to be σ² + κ²|z|⁶: the noise, plus what no quadratic explains. Terms
-z_i|z|² take up the part of a cubic that would otherwise bias the gradient.
+z_i|z|² take up the part of a cubic that would otherwise bias the gradient, and |z|⁴ that of a
+quartic that would bias the value.
 """
 
 from dataclasses import dataclass
@@ -59,13 +60,18 @@ def regress(
     n, radius2 = z.shape[1], (z * z).sum(axis=1)
     i, j = np.triu_indices(n) if n <= MIXED_N else np.diag_indices(n)
     spread = np.sqrt(1.0 + max(misfit, LEAST_MISFIT) ** 2 * radius2**3)
-    design = np.hstack([np.ones((len(z), 1)), z, z[:, i] * z[:, j], z * radius2[:, None]])
+    higher = np.column_stack([z, radius2]) * radius2[:, None]
+    design = np.hstack([np.ones((len(z), 1)), z, z[:, i] * z[:, j], higher])
     design /= spread[:, None]
     target = (values - 0.5 * ((z @ hessian) * z).sum(axis=1)) / spread
 
     rise = max(0.5 * float(abs(hessian.diagonal()).mean()), LEAST_RISE)
     mixed = np.where(i == j, 1.0, 1.0 / np.sqrt(n))
-    prior = [np.full(n + 1, FREE * rise), rise * mixed, np.full(n, CUBIC * np.hypot(1.0, misfit))]
+    prior = [
+        np.full(n + 1, FREE * rise),
+        rise * mixed,
+        np.full(n + 1, CUBIC * np.hypot(1.0, misfit)),
+    ]
     normal = design.T @ design + np.diag(np.concatenate(prior) ** -2.0)
     try:
         covariance = cho_solve(cho_factor(normal), np.eye(len(normal)))

@@ -19,7 +19,6 @@ MISFIT = 1.0  # the error of the quadratic, in noise levels, that their distance
 LONGEST = 30.0  # in units, unless f would not rise above the noise
 INNER = 0.5  # the relative distance of every third set of samples
 GROWTH = 0.15  # near the minimum, a batch adds this share to the samples taken there
-WINDOW = 10_000  # the most points in a fit, or 10 n
 NEAR = 5.0  # times the samples' distance: points further away are left out of the fit
 REPEATED = 10  # one in so many points of a batch repeats x, to follow the level
 FAILING, RETREAT = 0.3, 0.7  # if this share of a batch fails, the samples draw in by this factor
@@ -45,9 +44,13 @@ class Samples:
         """Evaluate a batch and fit. The position's value becomes the estimate at x."""
         at, gauge, history = self.at, self.gauge, self.history
         n, before = at.n, len(history)
-        count = max(1 + 2 // n, min(int(GROWTH * self._calm), WINDOW // 10) // (2 * n))
+        count = max(1 + 2 // n, min(int(GROWTH * self._calm), history.window // 10) // (2 * n))
         steps = np.vstack([self._next_set() for _ in range(count)])
         repeats = 2 + len(steps) // REPEATED
+        while len(steps) + repeats < (
+            whole := -(-(len(steps) + repeats) // gauge.batch) * gauge.batch
+        ):
+            steps = np.vstack([steps, self._next_set()])[: whole - repeats]
         values = yield at.points(np.vstack([np.zeros((repeats, n)), steps]))
         self._note_noise(values[:repeats])
         self._batches = [*self._batches[-2:], len(history) - before]
@@ -57,10 +60,10 @@ class Samples:
             return None
 
         self.inverse = solve(self.frame, np.eye(n))
-        sigma, window, latest = gauge.blur(), max(WINDOW, 10 * n), sum(self._batches)
-        z = at.step_to(np.array(history.xs[-window:])) @ self.inverse
+        sigma, (xs, fs), latest = gauge.blur(), history.since(0), sum(self._batches)
+        z = at.step_to(xs) @ self.inverse
         near = ((z * z).sum(axis=1) < NEAR**2) | (np.arange(len(z)) >= len(z) - latest)
-        rises = (np.array(history.fs[-window:])[near] - at.f) / sigma
+        rises = (fs[near] - at.f) / sigma
         prior = self.frame @ self._hessian @ self.frame.T / sigma
         if (fit := regress(z[near], rises, prior, self.misfit, latest)) is None:
             self._hessian, self.misfit = np.zeros((n, n)), MISFIT

@@ -16,6 +16,7 @@ class Belief:
     f: float = math.nan
     settled: bool = False  # the gain that is left is estimated to be under the noise
     allowed: Array | None = None  # the violation of each nonlinear constraint that counts as none
+    unresolved: Array | float = 0.0  # the part of that which is due to its noise
     jacobian: Array | None = None  # of the residuals
     jacobian_error: Array | None = None  # the expected EᵀE of its error E
     minima: list[tuple[Array, float]] = field(default_factory=list)  # distinct ones, best first

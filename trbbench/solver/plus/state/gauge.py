@@ -6,7 +6,7 @@ import numpy as np
 
 from ...kernels.linalg import Array
 from .noise import Noise
-from .position import SIZE, Position, median
+from .position import ROUNDING, SIZE, Position, median
 
 ACCURACY = 1e-6  # the default tolerance in x, relative to each variable's size
 COARSEST = 1e-2  # a looser tolerance in x does not loosen those in f any further
@@ -20,6 +20,8 @@ class Gauge:
     at: Position
     noise: Noise
     rho_end: float | None  # the caller's tolerance in x, if there is one
+    batch: int  # evaluations that take the time of one
+    far: Array  # a variable that gets beyond it shows that f is unbounded
     first_value: float
     first_response: float = 0.0  # of f to a step of one unit
 
@@ -28,6 +30,13 @@ class Gauge:
         if self.rho_end is not None:
             return self.rho_end / self.at.unit
         return ACCURACY * np.clip(self.at.sizes(), 1.0, SIZE)
+
+    def is_out_of_reach(self) -> bool:
+        """Whether rounding allows no step as small as the caller's tolerance."""
+        return self.rho_end is not None and self.rho_end < ROUNDING * abs(self.at.x).max()
+
+    def has_run_away(self) -> bool:
+        return bool((abs(self.at.x) > self.far).any())
 
     def finest(self) -> float:
         return float(self.tolerance().min())

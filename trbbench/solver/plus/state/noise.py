@@ -5,53 +5,22 @@ from collections import deque
 
 import numpy as np
 
-EXACT_DIGITS = 14  # a value with this many shows that the objective is not printed and read back
-EVIDENCE = 5  # different values, before short ones are taken for rounded ones
+from .digits import Digits, RowDigits
+
 MEMORY, LATEST = 40, 8  # samples that give the trend with f, and those that give the level
 DROWNED = 10.0  # a value within so many levels of 0 says nothing of the trend
 POWERS = (0.5, 0.0, 1.0)  # of |f| that the level may follow; the first wins a tie
 TIE = (0.0, 0.01, 0.01)  # what each power must gain in log-likelihood to be chosen
 DECADE = 10.0  # within this factor of f, a level that was measured still holds
 FAINTEST = 1e-12  # of the f at which it was measured: the level is followed no further down
-SINGLE_BITS, SINGLE_DIGITS = 24, 8  # of single precision; fewer digits may be printed ones
-UNIFORM = math.sqrt(12.0)  # the width of a uniform error, over its standard deviation
-
-
-class Digits:
-    """Finds the rounding that all values so far are consistent with."""
-
-    def __init__(self) -> None:
-        self._digits, self._place, self._single = 0, math.inf, True
-        self._seen: set[float] = set()
-        self.exact = False
-
-    def see(self, f: float) -> None:
-        if f == 0.0:
-            return
-        mantissa, _, exponent = f"{abs(f):.14e}".partition("e")
-        digits = max(1, len(mantissa.rstrip("0")) - 1)
-        self._digits = max(self._digits, digits)
-        self._place = min(self._place, int(exponent) - digits + 1)
-        self._single = self._single and math.ldexp(math.frexp(f)[0], SINGLE_BITS).is_integer()
-        self.exact = self._digits >= EXACT_DIGITS and not self._single
-        if len(self._seen) < EVIDENCE:
-            self._seen.add(f)
-
-    def level(self, f: float) -> float:
-        """The standard deviation of a rounding error, which is uniform over the last place."""
-        if self.exact or len(self._seen) < EVIDENCE:
-            return 0.0
-        if self._single and self._digits > SINGLE_DIGITS:
-            return math.ldexp(1.0, math.frexp(f)[1] - SINGLE_BITS) / UNIFORM if f else 0.0
-        place = math.floor(math.log10(abs(f))) - self._digits + 1 if f else self._place
-        return 10.0 ** max(place, self._place) / UNIFORM
 
 
 class Noise:
     """`random` is None until a point has been evaluated twice."""
 
     def __init__(self, given: float | None, repeats: bool = False) -> None:
-        self.given, self.digits = given, Digits()
+        self.given = given
+        self.digits: Digits | RowDigits = Digits()
         self.repeats = repeats or given == 0.0  # known beforehand not to be random
         self.random: bool | None = False if self.repeats else None
         self.trivial = False  # what was measured is only the rounding of doubles
@@ -63,7 +32,7 @@ class Noise:
         """The standard deviation of the error in a value near f."""
         if self.given is not None:
             return self.given
-        rounding = self.digits.level(f)
+        rounding = float(self.digits.level(f))
         if not self._samples:
             return rounding
         return max(

@@ -1,15 +1,26 @@
 """Where the search stands: the point, the box, each variable's unit, and the curvature there."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
+from ...kernels.dense_qp import solve_qp
 from ...kernels.dense_step import place
 from ...kernels.linalg import Array
+from .task import Linear
 
 SIZE = 10.0  # of a variable, in units: a first step changes it by a tenth
 ROUNDING = 1e-15  # relative: a smaller change of x may be lost
 ABOVE_ROUNDING = 1e3  # a step of so many times that keeps three digits
+
+
+class Slopes(NamedTuple):
+    """What the model last knew of a constrained problem. They are by x itself, and not by units."""
+
+    gradient: Array
+    constraints: Array  # the nonlinear ones, a row each
+    multipliers: Array  # of those, and then of the linear ones
 
 
 @dataclass(eq=False)
@@ -24,6 +35,8 @@ class Position:
     length: float = 1.0  # of the latest step
     typical_curvature: float = 0.0  # stands in until there is a Hessian
     random: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    linear: Linear | None = None
+    slopes: Slopes | None = None
 
     def __post_init__(self) -> None:
         self.n = self.x.size
@@ -38,11 +51,20 @@ class Position:
             self.hessian = self.hessian * np.outer(factors, factors)
 
     def point(self, step: Array) -> Array:
+        """The nearest point to the step's end that the bounds and linear constraints allow."""
         out = np.empty(self.n)
         place(self.x, step, self.unit, self.box, out)
+        if self.linear is not None and not self.linear.holds(out):
+            matrix, upper = self.linear
+            slack = np.maximum(upper - matrix @ self.x, 0.0)
+            rows = matrix * self.unit, np.full(slack.size, -np.inf), slack
+            step = solve_qp(np.eye(self.n), -step, *rows, *self.limits())[0]
+            place(self.x, step, self.unit, self.box, out)
         return out
 
     def points(self, steps: Array) -> Array:
+        if self.linear is not None:
+            return np.array([self.point(step) for step in steps])
         return np.clip(self.x + steps * self.unit, *self.box)
 
     def step_to(self, x: Array) -> Array:
@@ -70,7 +92,13 @@ class Position:
         return ABOVE_ROUNDING * self.resolution()
 
     def contains(self, x: Array) -> Array:
-        return ((self.box[0] <= x) & (x <= self.box[1])).all(axis=-1)
+        inside = ((self.box[0] <= x) & (x <= self.box[1])).all(axis=-1)
+        return inside if self.linear is None else inside & self.linear.holds(x)
+
+    def axis_steps(self, length: float) -> Array:
+        """A step along each axis, on the side where the linear constraints bend it less."""
+        up, down = (self.step_to(self.points(way * np.eye(self.n))) for way in (length, -length))
+        return np.where((1.001 * up.diagonal() >= -down.diagonal())[:, None], up, down)
 
     def room(self) -> Array:
         """The distances to the lower and to the upper bounds."""

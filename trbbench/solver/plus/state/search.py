@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from ...kernels.linalg import Array
 from .belief import Belief
 from .gauge import ACCURACY, Gauge
 from .history import History
 from .position import Position
+from .task import Task
 
+RUNAWAY = 1e25  # in first units: far beyond any minimum, yet short of overflow in a model
 CLEARLY = 10.0  # times a negligible gain: less may be the luck of rounding
 ELSEWHERE = 100.0  # in tolerances: a nearer point shares the confirmation of x
 
@@ -21,11 +21,12 @@ class Search(NamedTuple):
     gauge: Gauge
     history: History
     belief: Belief
+    task: Task
 
     @classmethod
-    def begin(cls, at: Position, rho_end: float | None, belief: Belief) -> "Search":
-        noise = belief.noise
-        return cls(at, Gauge(at, noise, rho_end, at.f), History(at.n, noise.digits), belief)
+    def begin(cls, at: Position, rho_end: float | None, belief: Belief, task: Task) -> "Search":
+        gauge = Gauge(at, belief.noise, rho_end, task.batch, abs(at.x) + RUNAWAY * at.unit, at.f)
+        return cls(at, gauge, History(at.n, belief.noise.digits, task.batch), belief, task)
 
     def restarted(self, x: Array, unit: Array) -> "Search":
         """A search elsewhere that shares this one's history and noise."""
@@ -34,11 +35,10 @@ class Search(NamedTuple):
 
     def catch_up(self) -> bool:
         """Move to the lowest point seen. True if it is clearly lower than x, and elsewhere."""
-        at, gauge, k = self.at, self.gauge, int(np.argmin(self.history.fs))
-        x, f = self.history.xs[k], self.history.fs[k]
+        at, gauge, (x, f) = self.at, self.gauge, self.history.lowest
         as_good_as_zero = ACCURACY**2 * gauge.span() * gauge.has_vanished()
         margin = max(CLEARLY * gauge.negligible(), as_good_as_zero)
-        if gauge.noise.random or not (at.contains(x) and f < at.f - margin):
+        if gauge.noise.random or not (f < at.f - margin and at.contains(x)):
             return False
         elsewhere = (abs(at.step_to(x)) > ELSEWHERE * gauge.tolerance()).any()
         at.move(x, f)

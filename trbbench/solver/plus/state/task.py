@@ -10,6 +10,7 @@ from ...kernels.linalg import Array
 
 # From the residuals, the first and second derivative of f by each. For ½ Σ r² they are r and 1.
 Loss = Callable[[Array], tuple[Array, Array]]
+ROUNDING = 1e-14  # of the terms of a linear constraint
 
 
 class Linear(NamedTuple):
@@ -17,6 +18,10 @@ class Linear(NamedTuple):
 
     matrix: Array
     upper: Array
+
+    def holds(self, x: Array) -> Array:
+        sizes = abs(x) @ abs(self.matrix.T)
+        return (x @ self.matrix.T <= self.upper + ROUNDING * sizes).all(axis=-1)
 
 
 @dataclass
@@ -42,3 +47,12 @@ class Task:
     def has_rows(self) -> bool:
         """Whether an evaluation gives a row, and not only f."""
         return self.loss is not None or self.constrained
+
+    @property
+    def has_constraints(self) -> bool:
+        return self.constrained or self.linear is not None
+
+    @property
+    def has_vectors(self) -> bool:
+        """Whether a step rests on more than the values of f and the box."""
+        return self.loss is not None or self.has_constraints

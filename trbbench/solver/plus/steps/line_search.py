@@ -3,11 +3,14 @@
 import math
 from bisect import bisect
 
+import numpy as np
+
 from ...kernels.linalg import Array
 from ..state import Gauge, Position, Stage
 
 GROWTH = 4.0  # of the step, while the values keep falling
 SHRINKAGE = 0.1  # the most by which a trial in vain shortens the step, as its value may be wild
+FAN = 8.0  # to the power 1 / √k: the ratio between the k steps of a batch
 MAX_TRIALS = 30  # enough to grow a step by 1e18
 MAX_REFINEMENTS = 16  # once the minimum is bracketed, since parabolas crawl at a kink
 WORTHWHILE = 0.1  # the least expected gain of a trial, as a share of the gain so far over n²
@@ -38,20 +41,43 @@ class Line:
     def search(self, misses: int) -> Stage[None]:
         """Minimise along the line, and move there. Gives up after `misses` trials without gain."""
         at, gauge, t, blur = self.at, self.gauge, 1.0, self.gauge.blur()
+        rounds = math.ceil(at.n / gauge.batch)  # that a gradient takes
         for trial in range(1, MAX_TRIALS + 1):
             point = at.point(t * self.d)
             if (point == self.points[self.best]).all():
                 break
-            self._add(t, point, (yield point))
+            if gauge.batch > 1:
+                yield from self._fan_out(t)
+            else:
+                self._add(t, point, (yield point))
             t, gain = self._next()
             if self.best == 0 and (trial >= misses or -t * self.slope < blur):
                 break
-            if gain <= max(WORTHWHILE * self.gain / at.n**2, gauge.noise.level(self.fs[self.best])):
+            if gain <= max(
+                WORTHWHILE * self.gain / rounds**2, gauge.noise.level(self.fs[self.best])
+            ):
                 break
             if 0 < self.best < len(self.ts) - 1 and trial >= MAX_REFINEMENTS:
                 break
         if self.best > 0:
             at.move(self.points[self.best], self.fs[self.best])
+
+    def _fan_out(self, t: float) -> Stage[None]:
+        """Evaluate t, and let the other workers try ever longer and shorter steps beside it."""
+        k, count = bisect(self.ts, t), min(self.gauge.batch, MAX_TRIALS)
+        low, high = self.ts[k - 1], self.ts[k] if k < len(self.ts) else math.inf
+        ranks = np.arange(1, count + 1) // 2 * (-1.0) ** np.arange(count)
+        ratio = FAN ** (1.0 / count**0.5)
+        odds = (t - low) / (high - t if high < math.inf else 1.0) * ratio**ranks
+        ts = low + (odds * (high - low) / (1.0 + odds) if high < math.inf else odds)
+        known = {x.tobytes() for x in self.points}
+        fresh = {x.tobytes(): (u, x) for u in ts[::-1] for x in [self.at.point(u * self.d)]}
+        trials = [
+            trial for key, trial in fresh.items() if key not in known and trial[0] not in self.ts
+        ]
+        if trials:
+            for (u, x), f in zip(trials, (yield np.array([x for _, x in trials])), strict=True):
+                self._add(float(u), x, float(f))
 
     def _add(self, t: float, point: Array, f: float) -> None:
         f, k = math.inf if math.isnan(f) else f, bisect(self.ts, t)

@@ -1,7 +1,7 @@
 """The quasi-Newton algebra: the BFGS update, and the minimum of a convex quadratic in a box."""
 
 import numpy as np
-from scipy.linalg.lapack import dposv
+from scipy.linalg.lapack import dposv, dsyev
 
 from ...kernels.box_qp import WORK_ROWS
 from ...kernels.dense_step import step_in_box
@@ -10,6 +10,7 @@ from ...kernels.quadratic import Quadratic
 from ...kernels.simd import padded, zeros
 
 FAR = 1e3  # times the last step: the longest Newton step, where the Hessian is nearly singular
+SHRINKING = 0.75  # the power of its overstatement by which a Hessian is scaled down
 SQUARE_ON = 1e-12  # the cosine between a step and the change of gradient that shows no curvature
 
 
@@ -50,6 +51,13 @@ def _on_face(
     return d if ((low <= d) & (d <= high)).all() else None
 
 
+def convex(matrix: Array, least_share: float, least: float = 1e-300) -> Array:
+    """The matrix with each eigenvalue made positive, and at least that share of the largest."""
+    sizes, axes, _ = dsyev(matrix)
+    sizes = abs(sizes)
+    return (axes * np.maximum(sizes, max(least_share * sizes.max(), least))) @ axes.T
+
+
 def bfgs(hessian: Array | None, step: Array, change: Array, shrinking: bool) -> Array | None:
     """The update. `shrinking` first scales down a Hessian that overstates the curvature."""
     curvature, size = float(step @ change), float(abs(change).max())
@@ -61,7 +69,7 @@ def bfgs(hessian: Array | None, step: Array, change: Array, shrinking: bool) -> 
     expected = float(step @ product)
     if not expected > 0.0:
         return None
-    shrink = min(1.0, curvature / expected) ** 0.5 if shrinking else 1.0
+    shrink = min(1.0, curvature / expected) ** SHRINKING if shrinking else 1.0
     kept = hessian - np.outer(product, product / expected)
     updated = shrink * kept + np.outer(change, change / curvature)
     return updated if np.isfinite(updated).all() else None

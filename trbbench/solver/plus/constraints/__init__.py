@@ -1,0 +1,1 @@
+"""Confirmation under constraints, which are turned into bounds for it (chart.py)."""
