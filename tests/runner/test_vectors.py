@@ -111,10 +111,8 @@ def test_solvers_get_the_constraints_or_are_skipped(lab):
             "bowls/disc-2",
         ):
             assert (run.status, run.nfev) == ("skipped", 0) and "constraints" in run.message
-        elif run.solver.startswith("trb"):  # the solver's own tests judge how low it gets
-            assert run.f_at_x < run.f0 and run.violation <= 1e-6, run
-            assert run.saw_residuals == (run.solver == "trb-least-squares")
         else:
+            assert run.saw_residuals == (run.solver == "trb-least-squares")
             assert run.f_at_x == pytest.approx(0.5, abs=1e-5) and run.violation <= 1e-6, run
 
 
