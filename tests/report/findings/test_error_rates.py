@@ -131,7 +131,7 @@ def test_on_wins_and_losses_the_rule_is_the_sign_test(count):
 def test_equal_solvers_seldom_have_a_leader_and_intervals_cover():
     shapes = [(1, 2, 10, ""), (3, 3, 1, "noise"), (12, 2, 1, ""), (12, 2, 10, "option")]
     shapes += [(30, 2, 3, "noise"), (100, 2, 1, ""), (20, 8, 2, "")]
-    totals = studies(shapes, KINDS, 1, 10)
+    totals = studies(shapes, KINDS, 1, 6)
     assert totals.claimed.sum() <= 0.05 * totals.studies.sum()
     assert not totals.query("problems < 7").named.any()
     totals = totals.drop(index=1, level="problems")

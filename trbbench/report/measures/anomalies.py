@@ -58,7 +58,9 @@ def failed_runs(outcomes: Outcomes) -> dict[int, Tally]:
 
 
 def points_outside(outcomes: Outcomes) -> dict[int, Tally]:
-    return _by_solver(np.nan_to_num(outcomes.column("outside")))
+    """With constraints, such a point is judged by its violation, like any other."""
+    outside = np.nan_to_num(outcomes.column("outside"))
+    return _by_solver(outside * ~outcomes.constrained[:, None, None])
 
 
 def invalid_answers(outcomes: Outcomes) -> dict[int, Tally]:
