@@ -10,15 +10,21 @@ from .confirm.responses import confirm
 from .confirm.second_starts import SecondStarts
 from .constraints.settling import settle_constrained
 from .noise.averaging import average_out
+from .starts.schedule import Schedule
 from .state import Belief, Search, Stage, Task, relay
 
 
 def run_plus(
     settings: Settings, start: Start, belief: Belief, choose_radius: bool, task: Task
 ) -> Stage[Exit]:
-    search = begin(settings, start, belief, task)
     npt = settings.npt if settings.npt_given else None
-    return relay(_stages(search, npt, choose_radius), search.history.evaluate)
+
+    def local(search: Search) -> Stage[Exit]:
+        return relay(_stages(search, npt, choose_radius), search.history.evaluate)
+
+    if isinstance(task.starts, int) and task.starts == 1:
+        return local(begin(settings, start, belief, task))
+    return Schedule(settings, start, belief, task, local).run()
 
 
 def _stages(

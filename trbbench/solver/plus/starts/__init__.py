@@ -1,0 +1,1 @@
+"""`starts=`: the local method from many starts. Read schedule.py first."""

@@ -1,0 +1,130 @@
+"""Three ways to find a good start. A scout is given the best point so far, and samples f.
+
+The local method then starts from the scout's lowest point, with the first steps that it returns.
+"""
+
+import math
+from bisect import bisect
+from collections.abc import Callable
+
+import numpy as np
+
+from ...kernels.linalg import Array
+from ..state import Stage
+from ..steps.newton import convex
+from .region import Region
+
+Scout = Callable[[Region, Array, float], Stage[Array]]
+
+DRAWS = 1  # for each variable: points anywhere, of which the lowest is the start
+SCAN, GRID = 40, 6  # points on each axis, and those of them that are evenly spaced
+AIM = 1e-3  # of the line's typical rise: the gain for which the scan looks
+FINE = 0.03  # in units: first steps that stay in the dip that a scan has found
+CLOUDS, SHRINK = 14, 0.75  # of a trend; and the size of each, over that of the one before
+CLOUD = 1.5  # times n + 2: the pairs of opposite points in a cloud
+SURPLUS = 2.0  # the points that a fit uses, over its unknowns
+MIXED_N = 20  # with more variables, a trend has no mixed terms
+RESHAPE = 0.15  # the power of the trend's curvatures by which the cloud is stretched
+LEAST_BEND = 1e-2  # of the trend's largest curvature
+REACH = 1.0
+ELITE = 0.0
+
+
+def anywhere(region: Region, x: Array, f: float) -> Stage[Array]:
+    """For minima that lie in no order."""
+    yield np.array([region.draw() for _ in range(DRAWS * region.n)])
+    return region.unit
+
+
+def along_axes(region: Region, x: Array, f: float) -> Stage[Array]:
+    """Search each variable's whole range in turn, for minima that differ in few variables."""
+    for k in region.random.permutation(region.n):
+        x, f = yield from _scan(region, x, f, k)
+    return FINE * region.unit
+
+
+def _scan(region: Region, x: Array, f: float, k: int) -> Stage[tuple[Array, float]]:
+    low, high = region.chord(x, k)
+    on_axis = np.arange(region.n) == k
+    shares = (np.arange(GRID) + region.random.random()) / GRID
+    grid = np.setdiff1d(np.clip((1.0 - shares) * low + shares * high, low, high), x[k])
+    if not grid.size:
+        return x, f
+    values = yield np.where(on_axis, grid[:, None], x)
+    line = sorted(zip([x[k], *grid], [f, *values], strict=True))
+    for _ in range(SCAN - GRID):
+        ts, fs = np.array(line).T
+        if (t := _most_promising(ts, fs, low, high)) is None:
+            break
+        line.insert(bisect(line, (t,)), (t, (yield np.where(on_axis, t, x))))
+    t, f = min(line, key=lambda pair: pair[1])
+    return np.where(on_axis, t, x), f
+
+
+def _most_promising(ts: Array, fs: Array, low: float, high: float) -> float | None:
+    """The bottom of a dip, if the parabola through its three points promises a new record.
+
+    Otherwise, the place where the least curvature would give one (Swarzberg, Seront and Bersini's
+    STEP, 1994). There the depths of both neighbours under it go as their distances squared.
+    """
+    fs = np.minimum(fs, fs[fs < math.inf].max()) - fs.min()
+    depths, gaps = fs + AIM * fs.mean(), np.diff(ts)
+    slopes = np.diff(fs) / gaps
+    bends = np.diff(slopes) / (gaps[:-1] + gaps[1:])
+    shifts = -0.5 * (slopes[:-1] / bends + gaps[:-1])
+    dips = (slopes[:-1] < 0.0) & (slopes[1:] > 0.0)
+    bottoms = np.where(dips, depths[1:-1] - bends * shifts**2, np.inf)
+    if bottoms.min(initial=np.inf) < 0.0:
+        t = (ts[1:-1] + shifts)[bottoms.argmin()]
+    else:  # an end of the range is a mirror
+        ends = np.concatenate([[2.0 * low - ts[0]], ts, [2.0 * high - ts[-1]]])
+        roots = np.sqrt(np.concatenate([depths[:1], depths, depths[-1:]]))
+        ease = np.diff(ends) / (roots[:-1] + roots[1:])
+        t = (ends[:-1] + ease * roots[:-1])[ease.argmax()]
+    return min(max(float(t), low), high) if np.isfinite(t) and t not in ts else None
+
+
+def down_the_trend(region: Region, x: Array, f: float) -> Stage[Array]:
+    """For a bowl that is covered in small dips, which a quadratic through a wide cloud ignores.
+
+    Each cloud is smaller than the last, and lies around the minimum of the quadratic.
+    """
+    n, frame = region.n, np.diag(region.unit)
+    i, j = np.triu_indices(n) if n <= MIXED_N else np.diag_indices(n)
+    xs, fs = np.empty((0, n)), np.empty(0)
+    for _ in range(CLOUDS):
+        steps = region.random.normal(size=(int(CLOUD * (n + 2)), n)) @ frame
+        cloud = np.array([region.inside(y) for y in (*(x + steps), *(x - steps))])
+        values = yield cloud
+        kept = -int(SURPLUS * (1 + n + i.size))
+        xs = np.vstack([xs, cloud[values < math.inf]])[kept:]
+        fs = np.append(fs, values[values < math.inf])[kept:]
+        if fs.size == 0 or fs.min() == fs.max():
+            break
+        z = np.linalg.solve(frame.T, (xs - x).T).T
+        gradient, hessian = _quadratic(z, fs, i, j)
+        sizes, axes = np.linalg.eigh(convex(hessian, LEAST_BEND))
+        step = -axes @ (gradient @ axes / sizes)
+        step /= max(1.0, np.linalg.norm(step) / (REACH * math.sqrt(n)))
+        x = region.inside(x + step @ frame)
+        yield x
+        stretch = (sizes / np.exp(np.log(sizes).mean())) ** -RESHAPE
+        frame = SHRINK * (axes * stretch).T @ frame
+    return np.minimum(np.linalg.norm(frame, axis=0), region.unit)
+
+
+def _quadratic(z: Array, fs: Array, i: Array, j: Array) -> tuple[Array, Array]:
+    """Its gradient and Hessian. High values count less, so that a steep wall does not swamp it."""
+    n, rises = z.shape[1], fs - fs.min()
+    rises /= np.median(rises[rises > 0.0])
+    weights = 1.0 / (1.0 + rises)
+    design = np.hstack([np.ones((len(z), 1)), z, z[:, i] * z[:, j]]) * weights[:, None]
+    ridge = np.concatenate([np.full(n + 1, 1e-6), np.where(i == j, 1e-3, RIDGE)])
+    terms = np.linalg.solve(design.T @ design + np.diag(ridge), design.T @ (weights * rises))
+    half = np.zeros((n, n))
+    half[i, j] = terms[n + 1 :]
+    return terms[1 : n + 1], half + half.T
+
+
+RIDGE = 0.3
+SCOUTS: tuple[Scout, ...] = (down_the_trend, along_axes, anywhere)
