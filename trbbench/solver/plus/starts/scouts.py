@@ -20,14 +20,15 @@ DRAWS = 1  # for each variable: points anywhere, of which the lowest is the star
 SCAN, GRID = 40, 6  # points on each axis, and those of them that are evenly spaced
 AIM = 1e-3  # of the line's typical rise: the gain for which the scan looks
 FINE = 0.03  # in units: first steps that stay in the dip that a scan has found
-CLOUDS, SHRINK = 14, 0.75  # of a trend; and the size of each, over that of the one before
-CLOUD = 1.5  # times n + 2: the pairs of opposite points in a cloud
-SURPLUS = 2.0  # the points that a fit uses, over its unknowns
+SHRINK, SMALLEST = 0.9, 0.05  # a cloud's size over the last one's, and the last over the first
+CLOUD = 0.5  # times n + 2: the pairs of opposite points in a cloud
+SURPLUS = 3  # the points that a fit uses, over its unknowns
 MIXED_N = 20  # with more variables, a trend has no mixed terms
-RESHAPE = 0.15  # the power of the trend's curvatures by which the cloud is stretched
+RIDGE = 1e-6, 1e-3, 0.3  # against large linear, square and mixed terms, while points are few
+RESHAPE = 0.1  # the power of the trend's curvatures by which a cloud is stretched
 LEAST_BEND = 1e-2  # of the trend's largest curvature
-REACH = 1.0
-ELITE = 0.0
+MIX = 0.5
+REACH = 1.5  # of a cloud's move, over its radius
 
 
 def anywhere(region: Region, x: Array, f: float) -> Stage[Array]:
@@ -92,11 +93,11 @@ def down_the_trend(region: Region, x: Array, f: float) -> Stage[Array]:
     n, frame = region.n, np.diag(region.unit)
     i, j = np.triu_indices(n) if n <= MIXED_N else np.diag_indices(n)
     xs, fs = np.empty((0, n)), np.empty(0)
-    for _ in range(CLOUDS):
-        steps = region.random.normal(size=(int(CLOUD * (n + 2)), n)) @ frame
+    for _ in range(int(math.log(SMALLEST, SHRINK))):
+        steps = region.random.normal(size=(math.ceil(CLOUD * (n + 2)), n)) @ frame
         cloud = np.array([region.inside(y) for y in (*(x + steps), *(x - steps))])
         values = yield cloud
-        kept = -int(SURPLUS * (1 + n + i.size))
+        kept = -SURPLUS * (1 + n + i.size)
         xs = np.vstack([xs, cloud[values < math.inf]])[kept:]
         fs = np.append(fs, values[values < math.inf])[kept:]
         if fs.size == 0 or fs.min() == fs.max():
@@ -106,8 +107,9 @@ def down_the_trend(region: Region, x: Array, f: float) -> Stage[Array]:
         sizes, axes = np.linalg.eigh(convex(hessian, LEAST_BEND))
         step = -axes @ (gradient @ axes / sizes)
         step /= max(1.0, np.linalg.norm(step) / (REACH * math.sqrt(n)))
-        x = region.inside(x + step @ frame)
-        yield x
+        yield (bottom := region.inside(x + step @ frame))
+        lower_half = cloud[np.argsort(values, kind="stable")[: len(steps)]]
+        x = (1.0 - MIX) * bottom + MIX * lower_half.mean(axis=0)
         stretch = (sizes / np.exp(np.log(sizes).mean())) ** -RESHAPE
         frame = SHRINK * (axes * stretch).T @ frame
     return np.minimum(np.linalg.norm(frame, axis=0), region.unit)
@@ -119,12 +121,11 @@ def _quadratic(z: Array, fs: Array, i: Array, j: Array) -> tuple[Array, Array]:
     rises /= np.median(rises[rises > 0.0])
     weights = 1.0 / (1.0 + rises)
     design = np.hstack([np.ones((len(z), 1)), z, z[:, i] * z[:, j]]) * weights[:, None]
-    ridge = np.concatenate([np.full(n + 1, 1e-6), np.where(i == j, 1e-3, RIDGE)])
+    ridge = np.concatenate([np.full(n + 1, RIDGE[0]), np.where(i == j, *RIDGE[1:])])
     terms = np.linalg.solve(design.T @ design + np.diag(ridge), design.T @ (weights * rises))
     half = np.zeros((n, n))
     half[i, j] = terms[n + 1 :]
     return terms[1 : n + 1], half + half.T
 
 
-RIDGE = 0.3
 SCOUTS: tuple[Scout, ...] = (down_the_trend, along_axes, anywhere)
