@@ -11,6 +11,7 @@ from .confirm.second_starts import SecondStarts
 from .constraints.settling import settle_constrained
 from .noise.averaging import average_out
 from .starts.schedule import Schedule
+from .starts.sprint import can_sprint, sprint
 from .state import Belief, Search, Stage, Task, relay
 
 
@@ -20,20 +21,20 @@ def run_plus(
     npt = settings.npt if settings.npt_given else None
 
     def local(search: Search) -> Stage[Exit]:
-        return relay(_stages(search, npt, choose_radius), search.history.evaluate)
+        hasty = isinstance(task.starts, str) and npt is None and can_sprint(search)
+        first = sprint(search) if hasty else approach(search, npt, choose_radius)
+        return relay(_stages(search, first, again=not hasty), search.history.evaluate)
 
     if isinstance(task.starts, int) and task.starts == 1:
         return local(begin(settings, start, belief, task))
-    return Schedule(settings, start, belief, task, local).run()
+    return Schedule(settings, start, belief, task, local).run()  # the same from many starts
 
 
-def _stages(
-    search: Search, npt: int | None = None, choose_radius: bool = True, again: bool = True
-) -> Stage[Exit]:
+def _stages(search: Search, first: Stage[bool], again: bool) -> Stage[Exit]:
     second_starts = SecondStarts(search, again)
 
     # 1. Approach: learn the units, and go downhill in as few evaluations as possible.
-    has_values = yield from approach(search, npt, choose_radius)
+    has_values = yield from first
     if not has_values:
         return Exit.NO_FINITE_VALUE
     if not search.task.has_constraints:
@@ -77,4 +78,4 @@ def _settle(search: Search, second_starts: SecondStarts) -> Stage[Exit]:
 
 def _on_edge(search: Search) -> Stage[Exit]:
     """The same method along an edge of failure, where each value costs a bisection."""
-    return relay(_stages(search, again=False), search.history.evaluate)
+    return relay(_stages(search, approach(search), again=False), search.history.evaluate)

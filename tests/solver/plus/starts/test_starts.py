@@ -219,3 +219,18 @@ def test_a_warm_start_goes_on_or_begins_at_its_best_point():
     result = minimize(wells, [2.0, 2.0], warm_start=single, **options)
     assert result.success
     assert listed(result, WELLS) >= {0, 3}
+
+
+@pytest.mark.parametrize("starts", [6, "auto"])
+@pytest.mark.parametrize("edge", [1e3, 1e6, 1e9, 1e300])
+def test_a_loose_box_does_not_loosen_what_counts_as_a_minimum(edge, starts):
+    result = minimize(wells, [2.0, 2.0], bounds=[(-edge, edge)] * 2, starts=starts, maxfev=800)
+    assert len(listed(result, WELLS)) > 1
+
+
+def test_a_minimum_in_a_corner_of_linear_constraints():
+    wedge = LinearConstraint([[-1, 1], [-1, -1]], -np.inf, 0)
+    options = {"bounds": BOX, "constraints": wedge, "starts": "auto", "maxfev": 300}
+    result = minimize(lambda x: x[0], [1.0, 0.0], **options)
+    assert result.success
+    assert listed(result, [(0, 0)]) == {0}

@@ -9,9 +9,9 @@ import numpy as np
 from ...kernels.linalg import Array
 from ...powell.exits import Exit
 from ..state import Belief, Search, Stage, Task
-from .scouts import Scout
 
 LUCK = 4.0  # in noise levels: a single value may lie so far under the truth
+GRACE = 60  # times n + 1: evaluations that are enough for a start on a smooth f
 WINDOW = 3  # times n + 2: the evaluations over which a start's pace is measured
 
 
@@ -24,12 +24,12 @@ class Point(NamedTuple):
 class Attempt:
     """It has a search and a belief of its own, so what it learns of f holds where it is."""
 
-    def __init__(self, n: int, belief: Belief, task: Task, scout: Scout | None = None) -> None:
-        self.belief, self.scout, self._task = belief, scout, task
+    def __init__(self, n: int, belief: Belief, task: Task) -> None:
+        self.belief, self._task = belief, task
         self.best = Point(np.full(n, np.nan), math.inf)  # of the feasible points
         self.search: Search | None = None  # while the local method runs
         self.ending: Exit | None = None
-        self.thorough = scout is None  # whether it goes on when it cannot win
+        self.thorough = True  # whether it goes on when it cannot win
         self.spent = 0
         self.waiting = np.empty((0, n))
         self.tried: list[Point] = []  # under nonlinear constraints, whose tolerance comes later
@@ -103,6 +103,10 @@ class Attempt:
     @property
     def is_confirmed(self) -> bool:
         return self.belief.settled if self.ending is None else self.ending is Exit.CONVERGED
+
+    @property
+    def is_old(self) -> bool:
+        return self.spent > GRACE * (self.best.x.size + 1)
 
     def pace(self) -> float:
         """What the local method has gained lately; inf until that can be told."""

@@ -9,6 +9,7 @@ from ...kernels.linalg import Array
 from ..state import SIZE, Position
 
 AROUND = 3.0  # times a variable's size: how far from x0 a missing bound is taken to lie
+NO_BOUND = 1e15  # likewise: a bound so far away stands for none
 WIDE = 0.2  # of the region: first steps so long pass over small dips
 TRUSTED = 2.0  # times a variable's size at x0: a box may be far wider than f's features
 BLOCK = 8  # starts that are spread evenly over each variable's range
@@ -18,10 +19,10 @@ class Region:
     """`unit` is a first step that suits the region, and `scale` one that also suits x0."""
 
     def __init__(self, at: Position) -> None:
-        self._at, size = replace(at), SIZE * at.unit
+        self._at, size = replace(at), np.maximum(SIZE * at.unit, abs(at.x))
         self.n, self.random = at.n, np.random.default_rng(0)
         around = at.x + AROUND * np.array([-size, size])
-        self.low, self.high = np.where(np.isfinite(at.box), at.box, around)
+        self.low, self.high = np.where(abs(at.box - at.x) < NO_BOUND * size, at.box, around)
         self.unit = np.maximum(WIDE * self.high - WIDE * self.low, 5e-324)
         self.scale = np.minimum(self.unit, TRUSTED * size)
         self._draws = self._latin_hypercubes()
@@ -55,7 +56,9 @@ class Region:
             high = (x[k] + slack[slopes > 0.0] / slopes[slopes > 0.0]).min(initial=high)
         return float(low), float(high)
 
+    def scale_at(self, x: Array) -> Array:
+        """It grows where x is far larger than x0."""
+        return np.maximum(self.scale, np.minimum(self.unit, abs(x) / SIZE))
+
     def distance(self, x: Array, others: Array) -> Array:
-        """In units of `scale`, which grows where x is far larger than x0."""
-        scale = np.maximum(self.scale, np.minimum(self.unit, abs(x) / SIZE))
-        return (abs(others - x) / scale).max(axis=-1)
+        return (abs(others - x) / self.scale_at(x)).max(axis=-1)

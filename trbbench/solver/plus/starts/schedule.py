@@ -16,17 +16,17 @@ from ...kernels.linalg import Array
 from ...powell.exits import Exit
 from ...powell.first_set import Start
 from ...powell.settings import Settings
+from ..approach.approach import approach
 from ..approach.first_set import begin
 from ..state import Belief, Noise, Search, Stage, Task, relay
-from .attempt import Attempt, Point, value_of
+from .attempt import Attempt, Point
 from .region import Region
-from .scouts import SCOUTS, Scout
+from .scouts import SCOUTS, Scout, values_once
 from .standings import Standings
 
 Local = Callable[[Search], Stage[Exit]]
-GRACE = 40  # times n + 1: the starts that have cost more share half of the evaluations
 ABREAST = 2  # starts among which a batch is divided
-NEWS = 1e-3
+COARSE = 30.0  # units so many times the region's scale would confirm a point too loosely
 
 
 class Schedule:
@@ -49,7 +49,6 @@ class Schedule:
         self._running: list[Attempt] = []
         self._launch(first, self._descend(first, search))
         self._further = self._further_starts()
-        self._idle = dict.fromkeys(SCOUTS, 0)  # the cost of each since it last took the lead
         self._credit = 0  # the evaluations of young starts, less those of old ones
 
     def run(self) -> Stage[Exit]:
@@ -84,8 +83,8 @@ class Schedule:
         leader = self._standings.leader
         # Averaging never ends, so a start that has settled rests unless it leads.
         awake = [a for a in self._running if a is leader or not (a.is_averaging and a.is_confirmed)]
-        old = sorted(filter(self._is_old, awake), key=lambda each: each.spent)
-        young = sorted((a for a in awake if a not in old), key=lambda each: each is not leader)
+        old = sorted((a for a in awake if a.is_old), key=lambda each: each.spent)
+        young = sorted((a for a in awake if not a.is_old), key=lambda each: each is not leader)
         if self._credit > 0:
             yield from old
             old = []
@@ -94,23 +93,12 @@ class Schedule:
             yield attempt
         yield from old
 
-    def _is_old(self, attempt: Attempt) -> bool:
-        return attempt.spent > GRACE * (self._n + 1)
-
     def _tell(self, attempt: Attempt, found: list[Any]) -> None:
-        standings, record = self._standings, self._standings.leader.rank
-        self._credit += -len(found) if self._is_old(attempt) else len(found)
-        led = attempt is standings.leader
+        self._credit += -len(found) if attempt.is_old else len(found)
+        if isinstance(self._task.starts, str) and attempt.is_old:
+            attempt.thorough = False
         attempt.tell(found)
-        standings.update(attempt)
-        if attempt.scout is not None:
-            self._idle[attempt.scout] += len(found)
-            if (
-                attempt is standings.leader
-                and not led
-                and attempt.rank < record - NEWS * abs(record)
-            ):
-                self._idle[attempt.scout] = 0
+        self._standings.update(attempt)
 
     def _end_the_futile(self, told: list[Attempt]) -> None:
         standings = self._standings
@@ -125,20 +113,23 @@ class Schedule:
         if isinstance(starts, np.ndarray):
             for x in starts:
                 attempt = self._new()
-                yield self._launch(attempt, self._start_at(attempt, Point(x, math.inf), None))
+                search = self._search(Point(x, math.inf), attempt.belief)
+                yield self._launch(attempt, self._descend(attempt, search))
             return
+        scouted: dict[Scout, list[Attempt]] = {scout: [] for scout in SCOUTS}
         for _ in count() if isinstance(starts, str) else range(starts - 1):
+            attempt = self._new()
             best = self._standings.leader.answer
             # A scout sees only f, and so cannot follow a nonlinear constraint.
             if isinstance(starts, str) and best.f < math.inf and not self._task.constrained:
-                attempt = self._new(scout := min(self._idle, key=self._idle.__getitem__))
+                scout = min(scouted, key=lambda each: sum(a.spent + 1 for a in scouted[each]))
+                scouted[scout].append(attempt)
                 yield self._launch(attempt, self._scouted(attempt, scout, best))
             else:
-                attempt, start = self._new(), Point(region.draw(), math.inf)
-                yield self._launch(attempt, self._start_at(attempt, start, region.unit))
+                yield self._launch(attempt, self._start_anywhere(attempt))
 
-    def _new(self, scout: Scout | None = None) -> Attempt:
-        return Attempt(self._n, Belief(Noise(self._noise)), self._task, scout)
+    def _new(self) -> Attempt:
+        return Attempt(self._n, Belief(Noise(self._noise)), self._task)
 
     def _launch(self, attempt: Attempt, stage: Stage[Exit]) -> Attempt:
         attempt.follow(stage)
@@ -147,27 +138,39 @@ class Schedule:
         return attempt
 
     def _scouted(self, attempt: Attempt, scout: Scout, best: Point) -> Stage[Exit]:
-        unit = yield from relay(scout(self._region, best.x, best.f), _values)
+        attempt.thorough = False
+        unit = yield from relay(scout(self._region, best.x, best.f), values_once())
         if attempt.best.f == math.inf:
-            return Exit.NO_FINITE_VALUE
+            return (yield from self._start_anywhere(attempt))
         return (yield from self._start_at(attempt, attempt.best, unit))
 
-    def _start_at(self, attempt: Attempt, point: Point, unit: Array | None) -> Stage[Exit]:
-        """Without a `unit`, as a single run from there would."""
+    def _start_anywhere(self, attempt: Attempt) -> Stage[Exit]:
+        return self._start_at(attempt, Point(self._region.draw(), math.inf), self._region.unit)
+
+    def _start_at(self, attempt: Attempt, point: Point, unit: Array) -> Stage[Exit]:
+        """Tolerances follow the units, so those of a loose box serve only to get nearer."""
+        coarse = (unit > COARSE * self._region.scale).any()
+        while coarse:
+            search = self._search(point, Belief(Noise(self._noise)), unit)
+            if not (yield from relay(approach(search), search.history.evaluate)):
+                return Exit.NO_FINITE_VALUE
+            if search.gauge.has_run_away():
+                return Exit.UNBOUNDED
+            x, finer = search.at.x, np.minimum(unit, self._region.scale_at(search.at.x))
+            point, coarse, unit = Point(x, math.inf), (unit > COARSE * finer).any(), finer
+        return (yield from self._descend(attempt, self._search(point, attempt.belief, unit)))
+
+    def _search(self, point: Point, belief: Belief, unit: Array | None = None) -> Search:
+        """Without a `unit`, as a single run from there would begin."""
         settings, paid = self._settings, int(point.f < math.inf)
         known = point.x[None][:paid], np.array([point.f][:paid])
         start = Start(point.x, point.f, settings.rho_beg, settings.npt, *known)
         task = replace(self._task, known_rows=[point.found][:paid])
-        search = begin(settings, start, attempt.belief, task)
+        search = begin(settings, start, belief, task)
         if unit is not None:
             search.at.unit = unit.copy()
-        return self._descend(attempt, search)
+        return search
 
     def _descend(self, attempt: Attempt, search: Search) -> Stage[Exit]:
         attempt.search = search
         return self._local(search)
-
-
-def _values(request: Array) -> Stage[Any]:
-    found = yield request
-    return value_of(found) if request.ndim == 1 else np.array([value_of(each) for each in found])

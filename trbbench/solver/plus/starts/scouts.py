@@ -6,12 +6,13 @@ The local method then starts from the scout's lowest point, with the first steps
 import math
 from bisect import bisect
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ...kernels.linalg import Array
 from ..state import Stage
-from ..steps.newton import convex
+from .attempt import value_of
 from .region import Region
 
 Scout = Callable[[Region, Array, float], Stage[Array]]
@@ -26,8 +27,7 @@ SURPLUS = 3  # the points that a fit uses, over its unknowns
 MIXED_N = 20  # with more variables, a trend has no mixed terms
 RIDGE = 1e-6, 1e-3, 0.3  # against large linear, square and mixed terms, while points are few
 RESHAPE = 0.1  # the power of the trend's curvatures by which a cloud is stretched
-LEAST_BEND = 1e-2  # of the trend's largest curvature
-MIX = 0.5
+LEAST_BEND = 1e-2, 1e-9  # of the trend's largest curvature, and of its typical rise
 REACH = 1.5  # of a cloud's move, over its radius
 
 
@@ -69,7 +69,7 @@ def _most_promising(ts: Array, fs: Array, low: float, high: float) -> float | No
     STEP, 1994). There the depths of both neighbours under it go as their distances squared.
     """
     fs = np.minimum(fs, fs[fs < math.inf].max()) - fs.min()
-    depths, gaps = fs + AIM * fs.mean(), np.diff(ts)
+    depths, gaps = fs + AIM * np.median(fs), np.diff(ts)
     slopes = np.diff(fs) / gaps
     bends = np.diff(slopes) / (gaps[:-1] + gaps[1:])
     shifts = -0.5 * (slopes[:-1] / bends + gaps[:-1])
@@ -88,44 +88,60 @@ def _most_promising(ts: Array, fs: Array, low: float, high: float) -> float | No
 def down_the_trend(region: Region, x: Array, f: float) -> Stage[Array]:
     """For a bowl that is covered in small dips, which a quadratic through a wide cloud ignores.
 
-    Each cloud is smaller than the last, and lies around the minimum of the quadratic.
+    Each cloud is smaller than the last. It lies halfway between the minimum of the quadratic and,
+    in case that misleads, the mean of the lower half of the last cloud.
     """
-    n, frame = region.n, np.diag(region.unit)
-    i, j = np.triu_indices(n) if n <= MIXED_N else np.diag_indices(n)
-    xs, fs = np.empty((0, n)), np.empty(0)
+    n, frame = region.n, np.eye(region.n)
+    pairs = np.triu_indices(n) if n <= MIXED_N else np.diag_indices(n)
+    xs, fs, kept = np.empty((0, n)), np.empty(0), SURPLUS * (1 + n + pairs[0].size)
     for _ in range(int(math.log(SMALLEST, SHRINK))):
-        steps = region.random.normal(size=(math.ceil(CLOUD * (n + 2)), n)) @ frame
+        steps = region.random.normal(size=(math.ceil(CLOUD * (n + 2)), n)) @ frame * region.unit
         cloud = np.array([region.inside(y) for y in (*(x + steps), *(x - steps))])
         values = yield cloud
-        kept = -SURPLUS * (1 + n + i.size)
-        xs = np.vstack([xs, cloud[values < math.inf]])[kept:]
-        fs = np.append(fs, values[values < math.inf])[kept:]
+        xs = np.vstack([xs, cloud[values < math.inf]])[-kept:]
+        fs = np.append(fs, values[values < math.inf])[-kept:]
         if fs.size == 0 or fs.min() == fs.max():
             break
-        z = np.linalg.solve(frame.T, (xs - x).T).T
-        gradient, hessian = _quadratic(z, fs, i, j)
-        sizes, axes = np.linalg.eigh(convex(hessian, LEAST_BEND))
+        z = np.linalg.solve(frame.T, ((xs - x) / region.unit).T).T
+        gradient, sizes, axes = _quadratic(z, fs, *pairs)
         step = -axes @ (gradient @ axes / sizes)
         step /= max(1.0, np.linalg.norm(step) / (REACH * math.sqrt(n)))
-        yield (bottom := region.inside(x + step @ frame))
-        lower_half = cloud[np.argsort(values, kind="stable")[: len(steps)]]
-        x = (1.0 - MIX) * bottom + MIX * lower_half.mean(axis=0)
+        yield (bottom := region.inside(x + step @ frame * region.unit))
+        x = 0.5 * (bottom + cloud[np.argsort(values, kind="stable")[: len(steps)]].mean(axis=0))
         stretch = (sizes / np.exp(np.log(sizes).mean())) ** -RESHAPE
         frame = SHRINK * (axes * stretch).T @ frame
-    return np.minimum(np.linalg.norm(frame, axis=0), region.unit)
+    return np.minimum(np.linalg.norm(frame, axis=0), 1.0) * region.unit
 
 
-def _quadratic(z: Array, fs: Array, i: Array, j: Array) -> tuple[Array, Array]:
-    """Its gradient and Hessian. High values count less, so that a steep wall does not swamp it."""
+def _quadratic(z: Array, fs: Array, i: Array, j: Array) -> tuple[Array, Array, Array]:
+    """Its gradient, its curvatures made positive, and their axes.
+
+    High values count less, so that a steep wall does not swamp it.
+    """
     n, rises = z.shape[1], fs - fs.min()
-    rises /= np.median(rises[rises > 0.0])
-    weights = 1.0 / (1.0 + rises)
+    weights = 1.0 / (1.0 + rises / np.median(rises[rises > 0.0]))  # weight · rise = 1 − weight
     design = np.hstack([np.ones((len(z), 1)), z, z[:, i] * z[:, j]]) * weights[:, None]
     ridge = np.concatenate([np.full(n + 1, RIDGE[0]), np.where(i == j, *RIDGE[1:])])
-    terms = np.linalg.solve(design.T @ design + np.diag(ridge), design.T @ (weights * rises))
+    terms = np.linalg.solve(design.T @ design + np.diag(ridge), design.T @ (1.0 - weights))
     half = np.zeros((n, n))
     half[i, j] = terms[n + 1 :]
-    return terms[1 : n + 1], half + half.T
+    sizes, axes = np.linalg.eigh(half + half.T)
+    least = max(LEAST_BEND[0] * abs(sizes).max(), LEAST_BEND[1])
+    return terms[1 : n + 1], np.maximum(abs(sizes), least), axes
+
+
+def values_once() -> Callable[[Array], Stage[Any]]:
+    """Answers a scout with f alone, and asks for no point twice, as clouds would at a corner."""
+    seen: dict[bytes, float] = {}
+
+    def answer(request: Array) -> Stage[Any]:
+        points = np.atleast_2d(request)
+        if new := {key: x for x in points if (key := x.tobytes()) not in seen}:
+            seen.update(zip(new, map(value_of, (yield np.array([*new.values()]))), strict=True))
+        values = np.array([seen[x.tobytes()] for x in points])
+        return values if request.ndim == 2 else float(values[0])
+
+    return answer
 
 
 SCOUTS: tuple[Scout, ...] = (down_the_trend, along_axes, anywhere)
