@@ -109,7 +109,7 @@ class Schedule:
                 self._running.remove(attempt)
 
     def _further_starts(self) -> Iterator[Attempt]:
-        starts, region = self._task.starts, self._region
+        starts = self._task.starts
         if isinstance(starts, np.ndarray):
             for x in starts:
                 attempt = self._new()

@@ -1,14 +1,17 @@
 """The approach of a start that shares its budget with any number of others."""
 
-from ..approach.approach import FIRST_DELTA, can_model, descend_to_the_end
+import numpy as np
+
+from ..approach.approach import FIRST_DELTA, approach, can_model, descend_to_the_end
 from ..approach.descent import Descent
 from ..approach.first_set import first_set
 from ..approach.race import LEAST_BEND
 from ..model.local_search import LocalSearch
-from ..state import Search, Stage
+from ..state import SIZE, Search, Stage
 from ..steps.newton import convex
 
 WIDE_STEPS = 3  # times n + 2: the evaluations in which the model chooses a dip
+OUTGROWN = 1e6  # in units: a variable that descent has taken so far needs a larger one
 NEXT_GAIN = 1e-5  # of what those have gained, which is far more than is left near a valley's floor
 
 
@@ -33,4 +36,7 @@ def sprint(search: Search) -> Stage[bool]:
         descent = Descent(at, search.gauge, conjugate=True)
         yield from descent.measure(NEXT_GAIN * (f - at.f))
         yield from descend_to_the_end(descent)
+    if (at.sizes() > OUTGROWN).any():  # rounding would swallow the probes of a confirmation
+        at.unit, at.hessian = np.maximum(at.unit, abs(at.x) / SIZE), None
+        return (yield from approach(search, known=len(search.history)))
     return True
