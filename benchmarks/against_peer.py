@@ -106,7 +106,7 @@ class Measure:
         chosen = [k for k, p in enumerate(self.sets[name]()) if only.lower() in p.id.lower()]
         if not chosen:
             raise SystemExit(f"no problem of {name} has {only!r} in its name")
-        return gathered(self._paired, [(name, k, solver, form, seed) for k in chosen])
+        return gathered(self.paired, [(name, k, solver, form, seed) for k in chosen])
 
     def table(self, names: Sequence[str], solvers: Sequence[str], repeats: int) -> pd.DataFrame:
         """Only the random units differ between repeats."""
@@ -138,7 +138,7 @@ class Measure:
             figures = ", ".join(f"{k} {v:.3g}" for k, v in _summary(runs, 1).items())
             print(f"{given.solver} on {given.set}, {FORMS[form]}: {figures}", flush=True)
 
-    def _paired(self, name: str, k: int, solver: str, form: str, seed: int) -> list[Row]:
+    def paired(self, name: str, k: int, solver: str, form: str, seed: int) -> list[Row]:
         problem = self.sets[name]()[k]
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")

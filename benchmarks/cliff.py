@@ -5,9 +5,11 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
+import cliff_held_out
 import numpy as np
+import pandas as pd
 from scipy.optimize import minimize
-from solving import Trace, generator
+from solving import Trace, gathered, generator, geometric, paired_logs, solve
 
 from trbbench import Problem
 
@@ -109,9 +111,9 @@ def _problem(kind: str, n: int, seed: int) -> Problem:
 
 
 @cache
-def problems(seeds: int = 1) -> list[Problem]:
+def problems(seed: int) -> list[Problem]:
     """Those that the method was tuned on."""
-    return [_problem(kind, n, seed) for kind in KINDS for n in SIZES for seed in range(seeds)]
+    return [_problem(kind, n, seed) for kind in KINDS for n in SIZES]
 
 
 def targets(problem: Problem) -> np.ndarray:
@@ -131,3 +133,24 @@ def slsqp_hits(problem: Problem) -> np.ndarray:
     with suppress(StopIteration):
         minimize(fun, problem.x0, method="SLSQP", options={"ftol": 1e-16, "maxiter": 10**6})
     return trace.hits(targets(problem))
+
+
+def logs(problem: Problem, solver: str = "trb-plus") -> np.ndarray:
+    goals = targets(problem)
+    return paired_logs(solve(solver, problem, enough=goals[-1]).hits(goals), slsqp_hits(problem))
+
+
+def _rows(seed: int | None, k: int, solver: str) -> list[dict[str, Any]]:
+    problem = (cliff_held_out.problems() if seed is None else problems(seed))[k]
+    family = "held out" if seed is None else "tuned on"
+    kind = problem.name.rstrip("0123456789-_ ") if seed is None else problem.name
+    return [{"family": family, "kind": kind, "log": log} for log in logs(problem, solver)]
+
+
+def cliff(solvers: list[str], repeats: int) -> pd.DataFrame:
+    cases: list[tuple[int | None, int, str]] = []
+    cases += [(seed, k, solvers[0]) for seed in range(repeats) for k in range(len(problems(0)))]
+    cases += [(None, k, solvers[0]) for k in range(len(cliff_held_out.problems()))]
+    runs = gathered(_rows, cases)
+    runs = pd.concat([runs.assign(kind="all"), runs]).sort_values("family", kind="stable")
+    return geometric(runs.groupby(["family", "kind"], sort=False).log).to_frame("score")

@@ -8,7 +8,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from solving import Observe, gathered, generator, geometric, in_random_units, powell, solve
+from solving import (
+    Observe,
+    gathered,
+    generator,
+    geometric,
+    in_random_units,
+    paired_logs,
+    powell,
+    solve,
+)
 
 from trbbench import Problem, load_suite, registry
 
@@ -17,7 +26,7 @@ REFERENCE = {
     row["id"]: row for row in json.loads((HERE.parent / "tests/data/reference.json").read_text())
 }
 TOLERANCES, PAIRED_TOLERANCES = np.array([1e-3, 1e-5, 1e-7]), np.array([1e-1, 1e-3, 1e-5])
-MISSED, PAIRED_MISSED = 4.0, 8.0
+MISSED = 4.0
 DISTORTIONS = {
     "exact": ("noise", 0.0),
     "6 digits": ("digits", 1e-6),
@@ -26,23 +35,24 @@ DISTORTIONS = {
 }
 # These held-out problems are NIST's fits, on which the method was tuned.
 FROM_NIST = ("chwirut", "danwood", "gauss", "kirby", "mgh", "nelson", "rat4", "thurber")
+GIVEN_RADIUS = "with rho_beg given"
 Rows = list[dict[str, Any]]
 
 
-def _log_score(hits: np.ndarray, baseline: Any) -> float:
+def log_score(hits: np.ndarray, baseline: Any) -> float:
     return float(np.log(np.minimum(MISSED, hits / baseline)).mean())
 
 
-def _repeat(problem: Problem, k: int) -> Problem:
+def repeated(problem: Problem, k: int) -> Problem:
     """The start moved at rounding level, as the harness does under `own_defaults`."""
     return registry.repeat(replace(problem, own_defaults=True), k)
 
 
 def _row(problem: Problem, solver: str, repeat: int) -> Rows:
-    known, trace = REFERENCE[problem.id], solve(solver, _repeat(problem, repeat))
+    known, trace = REFERENCE[problem.id], solve(solver, repeated(problem, repeat))
     final, targets = known["powell_f"], known["targets"]
     row = {"solver": solver, "problem": problem.id, "repeat": repeat, "n": problem.n}
-    row["log"] = _log_score(trace.hits(targets), known["hits"]["powell"]) if targets else np.nan
+    row["log"] = log_score(trace.hits(targets), known["hits"]["powell"]) if targets else np.nan
     row["end"] = math.log(len(trace.true) / known["powell_nfev"])
     row["as low"] = trace.held[-1] <= final + 1e-5 * max(1.0, abs(final))
     return [row | {"success": trace.success}]
@@ -66,7 +76,7 @@ def paper_rows(solvers: list[str], repeats: int) -> pd.DataFrame:
     return table
 
 
-def _distortion(kind: str, level: float, *seed: Any) -> Observe:
+def distortion(kind: str, level: float, *seed: Any) -> Observe:
     if kind == "digits":
         return lambda x, f: float(f"{f:.{round(-math.log10(level))}g}")
     draws = generator(*seed)
@@ -80,20 +90,15 @@ def _paired(
     problem = replace(problem, maxfev=min(problem.maxfev, 200 * (problem.n + 1)))
     targets = final + PAIRED_TOLERANCES * (problem.fun(problem.x0) - final)
     ours, theirs = (
-        solve(
-            name, problem, _distortion(kind, level, problem.id, seed, shared), targets[-1], shared
-        )
+        solve(name, problem, distortion(kind, level, problem.id, seed, shared), targets[-1], shared)
         for name, shared in ((solver, False), (powell(problem), True))
     )
-    with np.errstate(invalid="ignore"):
-        ratios = np.clip(
-            ours.hits(targets) / theirs.hits(targets), 1 / PAIRED_MISSED, PAIRED_MISSED
-        )
-    return [{"log": math.log(r), "seed": seed} for r in ratios if not math.isnan(r)]
+    logs = paired_logs(ours.hits(targets), theirs.hits(targets))
+    return [{"log": log, "seed": seed} for log in logs]
 
 
 def _paired_row(problem: Problem, solver: str, values: str, seed: int) -> Rows:
-    final, problem = REFERENCE[problem.id]["powell_f"], _repeat(problem, seed)
+    final, problem = REFERENCE[problem.id]["powell_f"], repeated(problem, seed)
     rows = _paired(problem, final, solver, *DISTORTIONS[values], seed)
     return [row | {"values": values} for row in rows]
 
@@ -128,9 +133,11 @@ def _held_out(problem: Problem, solvers: list[str]) -> Rows:
     forms = [(solver, "as they stand", cut) for solver in solvers]
     forms += [(solvers[0], "in random units", in_random_units(cut, 0))]
     forms += [(solvers[0], "with loose bounds", _with_loose_bounds(cut))]
+    forms += [(solvers[0], GIVEN_RADIUS, cut)]
     rows = []
     for solver, form, posed in forms:
-        log = _log_score(solve(solver, posed, enough=targets[-1]).hits(targets), baseline)
+        options: dict[str, Any] = {"rho_beg": problem.rho_beg} if form == GIVEN_RADIUS else {}
+        log = log_score(solve(solver, posed, enough=targets[-1], **options).hits(targets), baseline)
         rows.append({"solver": solver, "form": form, "log": log})
     for seed, kind in enumerate(("noise", "digits", "noise") if problem.n <= 12 else ()):
         level = 10.0 ** generator(problem.id, "level", seed).uniform(-8, -2)

@@ -10,7 +10,7 @@ from solving import gathered, generator, geometric, in_random_units, solve
 
 from trbbench import Problem, load_suite
 
-PEERS = ["nelder-mead", "cmaes", "bobyqa"]
+PEERS = ["nelder-mead", "cmaes", "bobyqa", "nlopt-bobyqa"]
 FIRST_SEED = 100
 
 
@@ -26,7 +26,7 @@ def _falls_nearby(problem: Problem, x: np.ndarray, f: float) -> bool:
     return bool(found.fun < 1.0 - 1e-3)
 
 
-def _fit(problem: Problem, solver: str, seed: int | None) -> list[dict[str, Any]]:
+def fit(problem: Problem, solver: str, seed: int | None) -> list[dict[str, Any]]:
     if seed is not None:
         shift = generator(problem.id, "start", seed).uniform(-0.05, 0.05, problem.n)
         problem = in_random_units(replace(problem, x0=problem.x0 * (1.0 + shift)), seed)
@@ -45,7 +45,7 @@ def nist(solvers: list[str], repeats: int) -> pd.DataFrame:
     forms: list[tuple[str, int | None]] = [(solvers[0], None)]
     forms += [(solvers[0], FIRST_SEED + k) for k in range(2 * repeats)]
     forms += [(solver, None) for solver in dict.fromkeys([*PEERS, *solvers[1:]])]
-    runs = gathered(_fit, [(p, *form) for form in forms for p in load_suite("nist")])
+    runs = gathered(fit, [(p, *form) for form in forms for p in load_suite("nist")])
     print(
         "Unsolved:",
         runs[(runs.solver == solvers[0]) & ~runs.solved].problem.value_counts().to_dict(),

@@ -1,12 +1,19 @@
 """How few evaluations `trb-plus` needs, and how right it is: `make score`. See docs/plus.md."""
 
 import argparse
+import math
 from pathlib import Path
 
 import pandas as pd
+from ablation import ablation
+from cliff import cliff
+from constrained import constraints, held_out_constraints
 from evaluations import held_out, inexact, paper_rows
 from fits import nist
+from least_squares import fits, held_out_fits
+from many_minima import bbob
 from noisy import absolute_noise
+from rounds import rounds
 
 from trbbench.solver import compile_kernels
 
@@ -16,22 +23,33 @@ PARTS = {
     "nist": nist,
     "inexact": inexact,
     "noise": absolute_noise,
+    "cliff": cliff,
+    "rounds": rounds,
+    "bbob": bbob,
+    "fits": fits,
+    "held-out-fits": held_out_fits,
+    "constraints": constraints,
+    "held-out-constraints": held_out_constraints,
+    "ablation": ablation,
 }
+
+
+def _text(cell: object) -> str:
+    if not isinstance(cell, float):
+        return str(cell)
+    return "" if math.isnan(cell) else f"{cell:.3g}" if abs(cell) < 1e3 else f"{cell:.0f}"
 
 
 def markdown(table: pd.DataFrame) -> str:
     table = table.reset_index()
-    rows = [
-        [f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row]
-        for row in table.itertuples(index=False)
-    ]
+    rows = [[_text(cell) for cell in row] for row in table.itertuples(index=False)]
     lines = [list(table.columns), ["---"] * table.shape[1], *rows]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS)[:-1])
     parser.add_argument("--solvers", default="trb-plus,lbfgsb", help="the first is the one scored")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--out", type=Path, default=Path("out/score"))

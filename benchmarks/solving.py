@@ -21,6 +21,7 @@ from trbbench.experiment.lookup import find_solver
 from trbbench.store.status import Status
 
 Observe = Callable[[np.ndarray, float], float]  # what the solver is told, given x and the true f
+PAIRED_MISSED = 8.0
 
 
 @dataclass
@@ -76,6 +77,13 @@ def solve(
     status, _, x = interpret(returned, spent=len(trace.true) >= problem.maxfev)
     trace.x, trace.success = trace.x if x is None else x, status is Status.CONVERGED
     return trace
+
+
+def paired_logs(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+    """The terms of a paired score. A target that both miss has none."""
+    with np.errstate(invalid="ignore"):
+        ratios = np.clip(ours / theirs, 1 / PAIRED_MISSED, PAIRED_MISSED)
+    return np.log(ratios[~np.isnan(ratios)])
 
 
 def powell(problem: Problem) -> str:

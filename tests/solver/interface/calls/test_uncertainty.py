@@ -40,6 +40,14 @@ def test_nists_certified_deviations(nist, name):
     np.testing.assert_allclose(fit.stderr, CERTIFIED[name], rtol=0.01)
 
 
+@pytest.mark.parametrize("name", ["bennett5", "mgh10"])
+@pytest.mark.parametrize("start", [1, 2])
+def test_ill_conditioned_fits_with_six_digits(nist, name, start):
+    problem = nist[f"{name}_start{start}"]
+    fit = least_squares(lambda x: [float(f"{r:.6g}") for r in problem.residuals(x)], problem.x0)
+    np.testing.assert_allclose(fit.stderr, CERTIFIED[name], rtol=0.01)
+
+
 @pytest.mark.parametrize("method", ["RK45", "LSODA"])
 def test_residuals_from_an_integrator(method):
     def exact(p):  # A → B → C

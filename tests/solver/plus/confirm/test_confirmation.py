@@ -1,44 +1,14 @@
 """Success means a minimum: at saddles, kinks, edges and jumps too."""
 
-import zlib
-
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, linprog, rosen
+from traps import TRAPS, fenced
 
 from trbbench import minimize
 from trbbench.solver import Exit
 
 pytestmark = pytest.mark.filterwarnings("error")
-T = np.arange(8.0)
-
-
-def ridge(x):
-    d = abs(x[0] - x[1])
-    return max(10 * d, abs(x[0] + x[1] - 6) + 9 * d)
-
-
-def fenced(beyond):
-    return lambda x: beyond if x.sum() > 1 else (x[0] - 2) ** 2 + (x[1] - 1) ** 2
-
-
-# name: (f, x0, the minimum)
-TRAPS = {
-    "saddle": (lambda x: (x[0] * x[1] - 1) ** 2, [0, 0], 0),
-    "saddle of third order": (lambda x: (np.prod(x) - 1) ** 2, [0, 0, 0], 0),
-    "saddle among many": (lambda x: (x[0] * x[1] - 1) ** 2 + np.sum((x[2:] - 1) ** 2), [0] * 30, 0),
-    "inflection": (lambda x: x[0] ** 4 + 4 * x[0] ** 3 + x[1] ** 2, [0, 0], -27),
-    "plateau": (lambda x: (np.tanh(x[0]) - 0.5) ** 2 + x[1] ** 2, [200, 1], 0),
-    "absolute values": (lambda x: abs(np.polyval(x[::-1] - [-0.5, 3, 2], T)).sum(), [0, 0, 0], 0),
-    "maximum": (ridge, [0, 1], 0),
-    "start on the tip": (lambda x: abs(x).sum(), [0, 0, 0], 0),
-    "one kink": (lambda x: abs(x[0] - 1.3) + 1, [0], 1),
-    "oblique edge": (fenced(np.nan), [-1, 1], 2),
-    "oblique jump": (fenced(100.0), [-1, 1], 2),
-    "curved edge": (lambda x: np.nan if x @ x > 1 else x @ [1, 2, 2], [0, 0, 0], -3),
-    "walls": (lambda x: np.nan if x.min() < 0 else np.sum((x - [-1, 1, -2]) ** 2), [1, 2, 1], 5),
-    "stray failures": (lambda x: np.nan if zlib.crc32(x) % 10 == 0 else rosen(x), [0, 0.3, 1], 0),
-}
 
 
 @pytest.mark.parametrize("name", TRAPS)
@@ -80,3 +50,17 @@ def test_a_budget_that_ends_at_a_jump_is_no_success():
     for maxfev in range(20, 400, 7):
         result = minimize(fenced(100.0), [-1, 1], maxfev=maxfev)
         assert not result.success or result.fun == pytest.approx(2, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_flat_steps_end_at_the_minimum_or_without_success(seed):
+    rng = np.random.default_rng(seed)
+    m, width = 1 + seed % 4, rng.choice([0.25, 1, 2])
+    least, weights = width * rng.integers(0, 10, m), rng.uniform(0.5, 3, m)
+
+    def fun(x):
+        rounded = width * np.round(x[:m] / width)
+        return 7 * (seed % 2) + weights @ (rounded - least) ** 2 + np.sum((x[m:] - 0.3) ** 2)
+
+    result = minimize(fun, np.r_[rng.uniform(0, 20, m), np.ones(seed % 3)], bounds=[(-2, 22)])
+    assert not result.success or result.fun == pytest.approx(7 * (seed % 2), abs=1e-6)

@@ -12,10 +12,11 @@ from .race import race
 DESCENT_N = 4  # with fewer variables, the model learns as fast as differences do
 MODEL_N = 25  # with more, a model of values alone costs more time than it saves evaluations
 MEASURED_N = 200  # with more, the points that measure a Hessian take too much memory
-STEPS, MORE_STEPS = 2, 12  # of descent before the race, and the variables that add one
+STEPS, MORE_STEPS = 1, 12  # of descent before the race, and the variables that add one
+CLEAR = 6  # steps of descent without a wall, before the model gets its turn
 SLOPE_STEP = 0.1  # in units: first steps that serve a gradient, yet rise above moderate noise
 COARSE = 0.02  # of the last step: the differences of the few steps that precede the race
-FIRST_DELTA = 2.0  # of the trust region, if the local model starts from the first set
+FIRST_DELTA = 4.0  # of the trust region, if the local model starts from the first set
 RHO, DELTA = 0.07, 0.35  # of the last step of descent, times √n: the local model's first radii
 LEAST_RHO = 100.0  # in tolerances, which leaves the model two reductions of the radius
 ABOVE_NOISE = 100.0  # the least rise of f over that radius, in noise levels
@@ -62,7 +63,9 @@ def approach(
         if not modelling:
             yield from descend_to_the_end(descent)
             return True
-        yield from descent.run(STEPS + at.n // MORE_STEPS)
+        going = yield from descent.run(STEPS + at.n // MORE_STEPS)
+        while going and descent.since_wall < CLEAR:  # no quadratic describes a wall
+            going = yield from descent.run(1)
     if at.x is not start:
         rho, delta = _radius_after_descent(at, gauge), DELTA * at.length * math.sqrt(at.n)
     yield from race(search, rho, delta, known)

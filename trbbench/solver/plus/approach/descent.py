@@ -5,6 +5,8 @@ steps make obsolete. Differences give a good direction for n evaluations, and te
 only what acts on the path.
 """
 
+import math
+
 import numpy as np
 
 from ...kernels.linalg import Array
@@ -17,8 +19,9 @@ from ..steps.hessian import measure_hessian
 from ..steps.line_search import Line
 from ..steps.newton import FAR, bfgs, newton_step
 
-SHORTEST, LONGEST, LONGEST_IN_NOISE = 1e-6, 1e-2, 2.0  # of difference steps, in units
+SHORTEST, LONGEST, LONGEST_IN_NOISE = 1e-7, 1e-2, 2.0  # of difference steps, in units
 RISE = 2.0  # of f over such a step, in noise levels: it balances noise against curvature
+FIRST_TRIAL = 30.0  # the most, in last steps: the search gets further sooner than it gets back
 MISSES = 4  # trials in vain, after which the gradient is not to be trusted
 NEXT_GAIN = 1e-2  # of the last gain: the least change of f that the next round must resolve
 DIGITS = 1e3  # an exact f rises by so many roundings over a difference, to keep three digits
@@ -29,7 +32,7 @@ class Descent:
     """Differences follow the axes or, if `conjugate`, the Hessian.
 
     They are at least `coarse` times the last step, and then so long that the test for noise can
-    wait until a step fails.
+    wait until a step fails. From then on, or once a step has met a wall, they are fine.
     """
 
     def __init__(
@@ -37,6 +40,7 @@ class Descent:
     ) -> None:
         self.at, self.gauge, self.conjugate, self.coarse = at, gauge, conjugate, coarse
         self.gain = 0.0  # of the last step
+        self.since_wall = math.inf  # the steps since one ended at a wall
         self._last: tuple[Array, Array] | None = None  # its start, and the gradient there
         self._trusted = conjugate  # whether the Hessian can take the bias off the differences
 
@@ -50,11 +54,9 @@ class Descent:
             start = at.x
             yield from self.step((yield from self._gradient()))
             if self.gain <= 2.0 * gauge.blur():
-                if untested:
-                    yield from follow_noise(at, gauge)
-                if not (untested and gauge.level()):
+                if not self.coarse:
                     return False
-                self._last = None
+                self.coarse, self._last = 0.0, None
             elif (abs(at.step_to(start)) <= gauge.tolerance()).all() or at.length > FARTHEST_STEP:
                 return False
             else:
@@ -64,7 +66,7 @@ class Descent:
     def measure(self, gain: float) -> Stage[None]:
         """Take a step of Newton's method, where steps have lately gained so much."""
         self._trusted = True
-        yield from self.step((yield from measure_hessian(self.at, self.gauge, gain)), 2 * MISSES)
+        yield from self.step((yield from measure_hessian(self.at, self.gauge, gain)))
 
     def step(self, gradient: Array, misses: int = MISSES) -> Stage[None]:
         """Search along the quasi-Newton direction, or else down the gradient."""
@@ -74,9 +76,13 @@ class Descent:
             d = d / max(abs(d).max(), 1e-300) * at.length
         else:
             d = newton_step(gradient, at.hessian, at.limits(), FAR * max(at.length, 1.0))
+            d = d * min(1.0, FIRST_TRIAL * at.length / max(abs(d).max(), 1e-300))
         if (slope := float(gradient @ d)) < -1e-280:
             line = Line(at, self.gauge, d, slope)
             yield from line.search(misses)
+            self.since_wall += 1
+            if line.met_a_wall:
+                self.since_wall, self.coarse = 0, 0.0
             if line.best > 0:
                 self.gain, self._last = line.gain, (start, gradient)
                 if at.hessian is None:

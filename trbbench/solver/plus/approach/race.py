@@ -17,10 +17,10 @@ from .valleys import Path
 
 LEG = 2  # times n + 2 evaluations: the model is judged after each such leg
 LEGS = 150  # after which the point is examined, which renews the Hessian and the units
-STALLED, STALLED_IN_VALLEY = 5, 1  # legs in a row without a smaller radius
+STALLED, STALLED_IN_VALLEY = 4, 1  # legs in a row without a smaller radius
 NARROW = 0.02  # a valley's curvature along the path, over that along the axes
 PATIENCE = 4  # if descent loses, the model gets so many times longer before its next trial
-STINT = 3  # steps of descent, over which its gain is averaged
+STINT = 6  # steps of descent, over which its gain is averaged
 CONVERGING = 0.2  # of the stint before: a gain that shrinks so fast is not for want of skill
 RHO = 0.2  # of descent's last step: the radius with which the model goes on
 LEAST_N = 3  # with fewer variables, the model learns a Hessian as fast as it is measured

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...kernels.linalg import Array
 from ..state import SIZE, Position, Stage
+from ..state.stage import side_by_side
 
 ALIKE = 30.0  # starts within this factor of each other are taken to share one size
 SUSPECT, SETTLED = 3e3, 30.0  # responses this far from the usual one start and end a correction
@@ -56,20 +57,11 @@ def correct_units(
     # A variable that does nothing may only be switched off by another, so it gets no wild steps.
     blind = SETTLED if response.any() else LEAP
     limit = np.where(at.x == 0.0, SETTLED, SUSPECT)
-    searches = {
-        i: _correct(at, i, values[i], usual, blind) for i in np.flatnonzero(off > np.log(limit))
-    }
-    asked = {i: x for i, search in searches.items() if (x := next(search, None)) is not None}
-    while asked:  # the searches go side by side, so that each round is a batch
-        answers = yield np.array(list(asked.values()))
-        for (i, x), f in zip(list(asked.items()), answers, strict=True):
-            unit = at.unit[i]
-            try:
-                asked[i] = searches[i].send(f)
-            except StopIteration:
-                del asked[i]
-            if at.unit[i] != unit:
-                points[i], values[i] = x, f
+    suspects = np.flatnonzero(off > np.log(limit))
+    found = yield from side_by_side([_correct(at, i, values[i], usual, blind) for i in suspects])
+    for i, pair in zip(suspects, found, strict=True):
+        if pair is not None:
+            points[i], values[i] = pair
 
 
 def _try_ordinary_units(at: Position, points: Array, values: Array, ordinary: float) -> Stage[None]:
@@ -109,11 +101,13 @@ def _usual(response: Array, drop: float, at: Position) -> float:
     return max(usual, LEAST_AIM * abs(at.f))
 
 
-def _correct(at: Position, i: int, value: float, usual: float, blind: float) -> Stage[None]:
+def _correct(
+    at: Position, i: int, value: float, usual: float, blind: float
+) -> Stage[tuple[Array, float] | None]:
     """Search for the unit of variable i. It changes only when a trial is nearer the usual."""
     trial = float(at.unit[i])
     best = response = math.inf if math.isnan(value) else abs(value - at.f)
-    power, silent = 2.0, 0
+    power, silent, found = 2.0, 0, None
     for k in range(ROUNDS):
         factor = (usual / response) ** (1.0 / power) if response > 0.0 else blind
         factor = (
@@ -123,7 +117,7 @@ def _correct(at: Position, i: int, value: float, usual: float, blind: float) -> 
         )
         longer = min(trial * factor, _widest(at.box)[i])
         if 0.5 < longer / trial < 2.0 or longer < 1e-12 * abs(at.x[i]):
-            return
+            break
         way = math.copysign(longer, at.x[i])
         x = at.x.copy()
         x[i] += way if at.box[0, i] <= x[i] + way <= at.box[1, i] else -way
@@ -131,18 +125,19 @@ def _correct(at: Position, i: int, value: float, usual: float, blind: float) -> 
         if not at.contains(x):
             x[i] = at.x[i] - (x[i] - at.x[i])
             if not at.contains(x):
-                return
+                break
         f = yield x
         previous, response = response, math.inf if math.isnan(f) else abs(f - at.f)
         if 0.0 < previous < math.inf and 0.0 < response < math.inf:
             power = math.log(response / previous) / math.log(longer / trial)
             if power < 0.5 and longer > trial and at.x[i] != 0.0:
-                return  # f levels off: the variable is on a plateau, not too small
+                break  # f levels off: the variable is on a plateau, not too small
             power = min(max(power, 1.0), STEEPEST)
         trial, silent = longer, silent + (response == 0.0)
         if 0.0 < response < math.inf and (
             best in (0.0, math.inf) or abs(math.log(response / usual)) < abs(math.log(best / usual))
         ):
-            at.unit[i], best = trial, response
+            at.unit[i], best, found = trial, response, (x, f)
         if 1.0 / SETTLED < response / usual < SETTLED or silent > 1:
-            return
+            break
+    return found

@@ -9,7 +9,7 @@ from ..state import Gauge, Position, Search, Stage
 from ..steps.evening import evening
 from ..steps.line_search import Line
 from .findings import Finding, check_smoothness, texture_along
-from .flats import look_wider
+from .flats import look_for_steps, look_wider
 from .survey import FLAT, Newton, Survey
 
 PROBE = 1e-5  # in units: the length of a typical probe, for exact values
@@ -58,8 +58,11 @@ def examine(search: Search, fineness: float) -> Stage[Finding]:
         return outcome
     if (yield from _leave_saddle(at, gauge, survey)):
         return Finding.PROGRESS
-    if (yield from look_wider(at, gauge, survey, max(negligible, FAINT * survey.rise))):
-        return Finding.PROGRESS
+    if finding := (yield from look_wider(at, gauge, survey, max(negligible, FAINT * survey.rise))):
+        return finding
+    may_have_steps = search.history.has_ties or search.history.rugged
+    if may_have_steps and (finding := (yield from look_for_steps(at, gauge))):
+        return finding
 
     kept_promise = outcome
     excused = max(ALWAYS_EXCUSED * negligible, FAINT * survey.rise)

@@ -19,6 +19,7 @@ class Finding(Enum):
     PROGRESS = auto()  # x has moved downhill, or more is known about the noise
     KINK = auto()
     EDGE = auto()  # f fails where it would fall
+    STEPS = auto()  # f is level, and further out it jumps to another level
     UNEXPLAINED = auto()  # the slopes promise a gain that f does not give
 
 
@@ -27,7 +28,7 @@ def check_smoothness(search: Search, survey: Survey) -> Stage[Finding | None]:
     at = search.at
     if (two_sided := survey.second < 0.0).any():
         step = at.fitted((two_sided * 2.0 * at.signs() * at.shares()) @ survey.frame)
-        if finding := (yield from texture_along(search, step, survey.rise)):
+        if finding := (yield from texture_along(search, step, survey.rise, probed=True)):
             return finding
     if np.count_nonzero(held := survey.held) > 1:  # uphill one by one must mean uphill together
         rise = (yield at.point(survey.frame[held].sum(axis=0))) - at.f
@@ -36,12 +37,19 @@ def check_smoothness(search: Search, survey: Survey) -> Stage[Finding | None]:
     return None
 
 
-def texture_along(search: Search, step: Array, rise: float) -> Stage[Finding | None]:
-    """None if f is smooth within x ± step, as far as it matters to probes that rise by `rise`."""
+def texture_along(
+    search: Search, step: Array, rise: float, probed: bool = False
+) -> Stage[Finding | None]:
+    """None if f is smooth within x ± step, as far as it matters to probes that rise by `rise`.
+
+    If the step is as long as the probes, they were misled by a kink even if its tip is rounded.
+    """
     at, gauge, history = search.at, search.gauge, search.history
     if gauge.noise.random:
         return None
     texture, size = yield from zoom(at, gauge, step)
+    if texture is Texture.ROUNDED:
+        texture = Texture.KINKED if probed else Texture.SMOOTH
     history.rugged |= texture is not Texture.SMOOTH
     if texture is Texture.KINKED:
         return Finding.KINK

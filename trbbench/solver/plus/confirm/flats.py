@@ -1,40 +1,85 @@
 """Where f is flat at a point, its derivatives say nothing, so look further away."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ...kernels.linalg import Array
 from ..state import SIZE, Gauge, Position, Stage
+from ..state.gauge import EPSILON
+from ..state.stage import side_by_side
+from ..steps.differences import axis_steps
+from .findings import Finding
 from .survey import Survey
 
 FLAT = 1e6  # a variable is flat if moving it by its size raises f by fewer probes' rises
 LEVEL = 1e-2  # of a probe's rise: a direction along which the survey saw no curvature
 INWARD = (0.5, 0.1, 1e-2, 1e-4)  # shares of a flat variable to try: it may be far too large ...
 OUTWARD = (1.0, 10.0)  # ... or too small, by so many times its size
-BISECTIONS = 6  # of the last stretch of a plateau: they find a dip of 2% of its length
+TIE = 1e-3  # of a variable's size: a smooth f notices such a step, and finer steps are noise
+SMALLEST = 0.01  # in units: the size that a variable near 0 is taken to have for this
+JUMP = 30.0  # times the rounding of f: a lower step may be that of its last digit
+INSIDE = 0.25  # of the distance to a rise, while no level point is known before it
+BISECTIONS = 9  # trials before that rise: they find a dip of 1% of the plateau's length
 
 
-def look_wider(at: Position, gauge: Gauge, survey: Survey, worthwhile: float) -> Stage[bool]:
-    """Try the flat axes, and a mix of the flat directions. True if that led to a lower point."""
-    if at.hessian is None:
-        return False
+class Lower(NamedTuple):
+    x: Array
+    f: float
+    way: Array
+
+
+def look_for_steps(at: Position, gauge: Gauge) -> Stage[Finding | None]:
+    """Find the variables that f ignores near x, as if they were rounded, and look along them."""
+    steps = axis_steps(at, TIE * np.maximum(at.sizes(), SMALLEST))
+    points = at.points(np.vstack([np.diag(steps), -np.diag(steps)]))
+    moved = (points != at.x).any(axis=1)
+    tied = np.zeros(moved.size, bool)
+    tied[moved] = (yield points[moved]) == at.f
+    rounding = max(float(gauge.noise.digits.level(at.f)), EPSILON * abs(at.f))
+    scans = [
+        _scan(at, at.axis(i), reach, 2.0 * rounding, least_jump=max(JUMP * rounding, 1e-300))
+        for i in np.flatnonzero(tied.reshape(2, -1).any(axis=0))
+        for reach in _ladders(at.x[i] / at.unit[i])
+    ]
+    return (yield from _follow(at, scans, gauge.batch))
+
+
+def look_wider(
+    at: Position, gauge: Gauge, survey: Survey, worthwhile: float
+) -> Stage[Finding | None]:
+    """Try the flat axes, and a mix of the flat directions. PROGRESS if that led lower."""
     size = np.maximum(at.sizes(), SIZE)
-    rises = 0.5 * at.hessian.diagonal() * size**2
+    rises = 0.5 * at.curvatures() * size**2
     flat = rises < (1.0 if gauge.noise.reported(at.f) else FLAT) * survey.rise
-    for i in np.flatnonzero(flat & ~(survey.axial & (survey.slope > survey.rise))):
-        for reach in _ladders(at.x[i] / at.unit[i]):
-            if (yield from _scan(at, at.axis(i), reach, worthwhile)):
-                return True
+    scans = [
+        _scan(at, at.axis(i), reach, worthwhile)
+        for i in np.flatnonzero(flat & ~(survey.axial & (survey.slope > survey.rise)))
+        for reach in _ladders(at.x[i] / at.unit[i])
+    ]
     level = (abs(survey.bend.diagonal()) < LEVEL * survey.rise) & ~survey.held
     if np.count_nonzero(level) > 1:  # as at a saddle of higher order
-        for signs in (np.ones(at.n), at.signs()):
-            rows = survey.frame[level] / abs(survey.frame[level]).max(axis=1)[:, None]
-            way = (signs * at.shares())[level] @ rows
-            for sign in (1.0, -1.0):
-                if (yield from _scan(at, way, [sign], worthwhile, bisections=0)):
-                    return True
-    return False
+        rows = survey.frame[level] / abs(survey.frame[level]).max(axis=1)[:, None]
+        ways = [(signs * at.shares())[level] @ rows for signs in (np.ones(at.n), at.signs())]
+        scans += [_scan(at, way, [sign], worthwhile) for way in ways for sign in (1.0, -1.0)]
+    return (yield from _follow(at, scans, gauge.batch))
+
+
+def _follow(
+    at: Position, scans: list[Stage[Lower | Finding | None]], batch: int
+) -> Stage[Finding | None]:
+    """Run the scans, a batch at a time, and move as soon as one leads lower."""
+    findings = []
+    for k in range(0, len(scans), batch):
+        findings += yield from side_by_side(scans[k : k + batch])
+        if lower := [found for found in findings if isinstance(found, Lower)]:
+            x, f, way = min(lower, key=lambda found: found.f)
+            at.move(x, f)
+            at.hessian, at.length = None, 1.0
+            at.unit = np.where((way != 0.0) & (x != 0.0), np.minimum(at.unit, abs(x)), at.unit)
+            return Finding.PROGRESS
+    return Finding.STEPS if Finding.STEPS in findings else None
 
 
 def _ladders(x: float) -> list[list[float]]:
@@ -45,23 +90,22 @@ def _ladders(x: float) -> list[list[float]]:
 
 
 def _scan(
-    at: Position, way: Array, reach: list[float], worthwhile: float, bisections: int = BISECTIONS
-) -> Stage[bool]:
-    """Go out until f responds. If it rises from a plateau, a dip may lie just before the rise."""
-    level, risen = 0.0, None
-    while reach or (risen is not None and level and (bisections := bisections - 1) >= 0):
-        t = reach.pop(0) if risen is None else 0.5 * (level + risen)
+    at: Position, way: Array, reach: list[float], worthwhile: float, least_jump: float = math.inf
+) -> Stage[Lower | Finding | None]:
+    """Go out until f responds. If it rises, a dip or a lower step may lie just before the rise."""
+    level, risen, height, left = 0.0, None, math.nan, BISECTIONS
+    while reach or (risen and (level or least_jump < math.inf) and (left := left - 1) >= 0):
+        t = reach.pop(0) if risen is None else 0.5 * (level + risen) if level else INSIDE * risen
         x = at.point(t * way)
         if (x == at.point(level * way)).all():
             break
         f = yield x
         if f < at.f - worthwhile:
-            at.move(x, f)
-            at.hessian, at.length = None, 1.0
-            at.unit = np.where((way != 0.0) & (x != 0.0), np.minimum(at.unit, abs(x)), at.unit)
-            return True
+            return Lower(x, f, way)
         if f <= at.f + worthwhile:
             level = t
+        elif f == height and f > at.f + least_jump:  # f is level there too
+            return Finding.STEPS
         else:
-            risen, reach = t, []
-    return False
+            risen, reach, height = t, [], f
+    return None

@@ -8,8 +8,8 @@ from ..steps.differences import conjugate_frame, solve
 
 PROBE, LONGEST = 1e-4, 1e-3  # in units: a typical probe and the longest, for exact residuals
 ABOVE_NOISE, LONGEST_IN_NOISE = 1e3, 0.3  # the rise of f in noise levels, and again the longest
-GOOD = 3e-3  # the relative error of a slope that needs no second try ...
-LONGER, TRIES = 15.0, 3  # ... with a longer probe, in case the residuals are rough
+GOOD = 0.01  # the relative error, in any direction, of a Jacobian that needs no second try
+FACTOR, TRIES = 15.0, 5  # probes shrink by this while that helps, and else grow: f may be rough
 NODES = np.array([[1.0, -1.0, 2.0], [1.0, 2.0, 3.0]])  # on both sides, or on one
 # Weights of the three differences for the slope of the cubic through them, and of the parabola.
 CUBIC = np.array([[1.0, -1 / 3, -1 / 6], [3.0, -1.5, 1 / 3]])
@@ -29,7 +29,7 @@ def measure_jacobian(search: Search, vouched: bool) -> Stage[None]:
     trials = conjugate_frame(at, rise, LONGEST_IN_NOISE if noise else LONGEST)[0]
     frame, quality = trials.copy(), np.full(at.n, np.inf)
     slopes, errors = np.zeros((2, at.n, centre[own].size))
-    todo = np.arange(at.n)
+    todo, factors = np.arange(at.n), np.full(at.n, 1.0 / FACTOR)
     for _ in range(TRIES):
         plans = [_plan(at, trials[k]) for k in todo]
         points = at.points(np.vstack([np.outer(NODES[kind], step) for step, kind in plans]))
@@ -37,20 +37,33 @@ def measure_jacobian(search: Search, vouched: bool) -> Stage[None]:
         for k, (step, kind), three in zip(todo, plans, np.split(points, todo.size), strict=True):
             rows = [row[own] - centre[own] for row in map(history.row, three) if row is not None]
             if len(rows) < len(three):  # f fails there
-                trials[k] /= -(LONGER**2)
+                trials[k] /= -FACTOR
                 continue
             slope, error = CUBIC[kind] @ rows, (CUBIC - PARABOLA)[kind] @ rows
             doubt = min(np.nan_to_num(np.linalg.norm(error) / np.linalg.norm(slope), nan=1.0), 1.0)
             if doubt < quality[k]:
                 frame[k], slopes[k], errors[k], quality[k] = step, slope, error, doubt
-        todo = todo[(quality[todo] > GOOD) & (abs(trials[todo]).max(axis=1) < LONGEST_IN_NOISE)]
+                trials[k] *= factors[k]
+            elif factors[k] < 1.0:  # shorter was no better
+                trials[k], factors[k] = frame[k] * FACTOR, FACTOR
+            else:  # nor was longer
+                trials[k] = 0.0
+        lengths = abs(trials).max(axis=1)
+        todo = np.flatnonzero(_doubtful(slopes, errors) & (lengths > 0.0) & (lengths < 1.0))
         if not todo.size:
             break
-        trials *= LONGER
     if np.isfinite(quality).all():
         inverse = solve(frame, np.eye(at.n)) / at.unit[:, None]
         belief.jacobian = (inverse @ slopes).T
         belief.jacobian_error = inverse @ (errors @ errors.T) @ inverse.T
+
+
+def _doubtful(slopes: Array, errors: Array) -> Array:
+    """Whether each slope's error is large beside that part of it which the others lack."""
+    sizes = np.maximum(np.linalg.norm(slopes, axis=1), 1e-300)
+    effects, axes = np.linalg.eigh((slopes / sizes[:, None]) @ (slopes / sizes[:, None]).T)
+    own = sizes / np.sqrt(axes**2 @ (1.0 / np.maximum(effects, 1e-16)))
+    return ~(np.linalg.norm(errors, axis=1) < GOOD * own)
 
 
 def _plan(at: Position, step: Array) -> tuple[Array, int]:

@@ -15,7 +15,9 @@ from .second_starts import SecondStarts, start_again
 
 ATTEMPTS = 3  # in a row without gain, before the solver admits that it cannot vouch for x
 NUDGE = 1e-3  # in units: after a step this short, x is examined again at once
+NUDGE_AGAIN = NUDGE
 WIDER = 30.0  # each attempt at a kink starts so much further from it, from a nudge to a unit
+WIDE = 3.0  # on flat steps, each new start takes steps that are so much longer
 FINER = 1e-3  # of the probes' rise, once a promise was broken for no visible reason
 STEPS = 20  # of descent, and two for each variable, before x is examined again
 RHO = 0.1  # of the last step: the first radius with which the local model goes on
@@ -32,14 +34,18 @@ def confirm(search: Search, again: SecondStarts, on_edge: Solve) -> Stage[Exit]:
         finding = yield from examine(search, fineness)
         vouched = finding is Finding.MINIMUM
         kinked = finding is Finding.KINK or (finding is Finding.UNEXPLAINED and in_vain)
-        if finding is Finding.UNEXPLAINED:
+        if finding is Finding.UNEXPLAINED or (kinked and in_vain):
             fineness = FINER
         if finding is Finding.PROGRESS and at.x is not x:
-            nudged = at.length < NUDGE and not nudged
+            nudged = at.length < NUDGE_AGAIN and not nudged
             if not nudged:
                 by_model = yield from _go_on(search, by_model, f - at.f)
         elif finding is Finding.EDGE:
             vouched = yield from _at_an_edge(search, again.allowed, on_edge)
+        elif finding is Finding.STEPS:  # nothing near x can vouch for it, but a value of 0 does
+            vouched = at.f < gauge.first_value and (at.f == 0.0 or gauge.has_vanished())
+            if again.allowed and not vouched:
+                yield from start_again(search, at.x, WIDE ** (1 + in_vain) * at.unit, vouched=False)
         elif kinked and not gauge.noise.random:
             offset = NUDGE * WIDER**in_vain
             vouched = yield from descend_on_kinks(at, gauge, offset, seen=finding is Finding.KINK)

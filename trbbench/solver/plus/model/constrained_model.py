@@ -8,14 +8,13 @@ from ...kernels.linalg import Array
 from ..state import Search
 from ..state.linearised import Linearised
 from ..state.position import Slopes
-from ..steps.constrained_step import constrained_step
+from ..steps.constrained_step import DEPENDENT, constrained_step
 from ..steps.newton import convex
 from .merit import Merit
 from .vector_model import LEAST_BEND, VectorModel
 
 LIFT = 10.0  # times the largest curvature: what is added across the active constraints
 LEAST_PULL = 1e-6  # of the gradient over the radius: the least curvature, as where f is linear
-DEPENDENT = 1e-4  # the singular value under which active constraints share a multiplier
 RECENTRINGS = 3  # for one step; each follows a change of the merit function
 
 

@@ -25,11 +25,11 @@ from ..steps.evening import evening
 from ..steps.newton import dense_quadratic
 from .metric import Metric
 
-POINTS_PER_VARIABLE = 10
+POINTS_PER_VARIABLE = 6  # more make the fit slower, and no better
 MOST_POINTS = 200  # a fit costs the cube of their number
 METRIC_POWER = 0.65  # below 1, since the Hessian that shapes the metric is itself in doubt
 RESCALING = 1.5  # the weight of a change in the size of H
-REACH = 10.0  # in radii: where the cubic term is as large as that of E
+REACH = 6.0  # in radii: where the cubic term is as large as that of E
 QUARTIC = 0.2  # the weight of the quartic term, relative to the cubic one squared
 UNIT_PACE = 1.1  # the most by which a fit changes a unit
 MOST_NOISE = 3.0  # relative to the error of the Hessian: more would leave the model deaf to values

@@ -19,6 +19,7 @@ from .rules import TOLERATED_DOUBT, LocalRules
 from .vector_model import VectorModel
 
 LAST_RADIUS = 10.0  # in tolerances: from there the confirmation's Newton step does better
+LOOSE = 0.1  # in tolerances, if those are loose: in a valley, ρ is far below the way left to go
 ABOVE_NOISE = 2.0  # the least rise of the model over a step of ρ, in noise levels
 FINE = 1e-3  # in units: a radius at which noise may matter, and below which Newton's step is safe
 COARSE, FAINT = 0.05, 1e-2  # noise may also matter below this radius, if f rises by this share
@@ -58,7 +59,7 @@ class LocalSearch:
 
     def _last_radius(self) -> float:
         tolerance = self.gauge.finest()
-        return min(LAST_RADIUS * tolerance, max(tolerance, FINE))
+        return min(LAST_RADIUS * tolerance, max(LOOSE * tolerance, FINE))
 
     def _iterate(self, known: int) -> Stage[None]:
         at, model, radii, rho = self.at, self.model, self.radii, self.radii.rho

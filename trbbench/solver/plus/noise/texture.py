@@ -25,6 +25,7 @@ TRIVIAL = 1e-12  # of f: roughness that is only the rounding of a long sum
 class Texture(Enum):
     SMOOTH = auto()
     KINKED = auto()
+    ROUNDED = auto()  # a kink from afar, yet smooth from near by
     JUMP = auto()  # one, with f smooth on both sides
     ROUGH = auto()
 
@@ -47,7 +48,7 @@ def zoom(at: Position, gauge: Gauge, step: Array) -> Stage[tuple[Texture, float]
         k = int(abs(bends).argmax())
         if not np.ptp(bends) > EVEN * abs(bends[k]) + floor:  # or f has failed
             if len(sizes) < SPAN or abs(bends[k]) > floor:
-                return Texture.SMOOTH, 0.0
+                return _smooth(sizes), 0.0
             break
         sizes.append(abs(float(bends[k])))
         quiet += abs(bends).min() < QUIET * sizes[-1]
@@ -55,7 +56,11 @@ def zoom(at: Position, gauge: Gauge, step: Array) -> Stage[tuple[Texture, float]
     decay = _decay(sizes)
     if decay < ROUGH and len(sizes) > LEVELS - 2:
         return Texture.JUMP if quiet > SPAN else Texture.ROUGH, float(np.median(sizes[-SPAN - 1 :]))
-    return (Texture.KINKED if decay < KINKED else Texture.SMOOTH), sizes[-1]
+    return (Texture.KINKED if decay < KINKED else _smooth(sizes)), sizes[-1]
+
+
+def _smooth(sizes: list[float]) -> Texture:
+    return Texture.ROUNDED if _decay(sizes[:SPAN]) < KINKED else Texture.SMOOTH
 
 
 def _decay(sizes: list[float]) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from itertools import islice
 from operator import itemgetter
 from typing import Any
 
@@ -15,6 +16,7 @@ from .stage import Stage
 # Objectives often return a large constant where they fail. Fitted, it would swamp a model.
 LEAST_PENALTY = 1e8
 JUMP = 1e6  # over every recent value
+APART = 1e-4  # relative: nearer points of a smooth f may tie by rounding alone
 MOST_POINTS, MOST_NUMBERS = 10_000, 4_000_000  # to remember: the caller has the whole history
 
 
@@ -23,9 +25,11 @@ class History:
 
     def __init__(self, n: int, digits: Digits | RowDigits | None, batch: int) -> None:
         self.lowest: tuple[Array, float] = np.empty(0), math.inf
+        self._standing = self.lowest  # as it was before the present request
         self.rounds = 0  # of evaluations, each as many as the batch
         self.ceiling = math.inf  # values above it lie beyond a jump, and count as failures
         self.rugged = False  # f has shown a kink or a jump somewhere
+        self.has_ties = False  # a point far from the lowest has had the very same value
         self.value_of: Callable[[Array], Any] = itemgetter(0)  # what the stages see of a row
         self.window = self._window(n, 0)
         self._n, self._digits, self._batch, self._count = n, digits, batch, 0
@@ -55,7 +59,7 @@ class History:
 
     def evaluate(self, x: Array) -> Stage[Any]:
         """A step that has overflowed is a failure, and is not put to the objective."""
-        finite = np.isfinite(x).all(axis=-1)
+        finite, self._standing = np.isfinite(x).all(axis=-1), self.lowest
         if x.ndim == 1:
             self.rounds += 1
             return self.note(x, (yield x)) if finite else math.nan
@@ -75,6 +79,8 @@ class History:
         penalty = f >= LEAST_PENALTY and recent and f > JUMP * recent[-1] and f > JUMP * max(recent)
         if penalty or not f <= self.ceiling:
             return math.nan
+        if f == self._standing[1] and not self.has_ties:
+            self._note_tie(x, self._standing[0])
         recent.append(abs(f))
         if self._digits and not self._digits.exact:
             self._digits.see(found)
@@ -88,6 +94,10 @@ class History:
         if f < self.lowest[1]:
             self.lowest = x, f
         return f
+
+    def _note_tie(self, x: Array, y: Array) -> None:
+        sizes = abs(np.array([x, *(early for early, _ in islice(self._pairs, self._n + 1))]))
+        self.has_ties |= bool((abs(x - y) > APART * sizes.max(axis=0)).any())
 
     def _keep(self, x: Array, row: Array) -> None:
         self._rows[x.tobytes()], self.window = row, self._window(self._n, row.size)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dgeqp3
 
 from ...kernels.dense_qp import QpStatus, solve_qp
 from ...kernels.linalg import Array
@@ -10,6 +11,7 @@ from ..state.linearised import Linearised
 
 NORMAL_SHARE = 0.8  # of the region, that the step towards feasibility may use up
 SHORTNESS = 1e-6  # the weight of that step's length, beside the violations that it leaves
+DEPENDENT = 1e-4  # the sine under which a constraint repeats others, as slopes are inexact
 FAR = 1e3  # in radii: a constraint that seems further away has lost its gradient
 
 
@@ -21,6 +23,7 @@ class Step(NamedTuple):
 
 def constrained_step(hessian: Array, gradient: Array, rows: Linearised, box: Array) -> Step:
     """If need be, the constraints are relaxed to what can be reached (Byrd and Omojokun)."""
+    rows = _without_repeats(rows)
     matrix, lower, upper = rows.matrix, rows.lower, rows.upper
     d, multipliers, status = solve_qp(hessian, gradient, matrix, lower, upper, *box)
     if status == QpStatus.SOLVED or not len(matrix):
@@ -33,6 +36,18 @@ def constrained_step(hessian: Array, gradient: Array, rows: Linearised, box: Arr
     upper = np.where(too_high | equal, reached, upper)
     d, multipliers, status = solve_qp(hessian, gradient, matrix, lower, upper, *box)
     return Step(d if status == QpStatus.SOLVED else normal, multipliers, True)
+
+
+def _without_repeats(rows: Linearised) -> Linearised:
+    """Errors in their slopes make redundant equalities seem to meet in a point, so free those."""
+    equal = np.flatnonzero(rows.lower == rows.upper)
+    if equal.size < 2:
+        return rows
+    triangle, order = dgeqp3(rows.matrix[equal].T)[:2]
+    repeats = equal[order[np.count_nonzero(abs(triangle.diagonal()) > DEPENDENT) :] - 1]
+    lower, upper = rows.lower.copy(), rows.upper.copy()
+    lower[repeats], upper[repeats] = -np.inf, np.inf
+    return rows._replace(lower=lower, upper=upper)
 
 
 def _least_violation(rows: Linearised, box: Array) -> Array:

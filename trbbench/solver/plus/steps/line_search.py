@@ -11,6 +11,8 @@ from ..state import Gauge, Position, Stage
 GROWTH = 4.0  # of the step, while the values keep falling
 SHRINKAGE = 0.1  # the most by which a trial in vain shortens the step, as its value may be wild
 FAN = 8.0  # to the power 1 / √k: the ratio between the k steps of a batch
+STRAIGHT = 0.85  # of the gain that the first slope promises; a parabola gives a half
+SEARCHED = 5  # trials: a parabola is done with fewer
 MAX_TRIALS = 30  # enough to grow a step by 1e18
 MAX_REFINEMENTS = 16  # once the minimum is bracketed, since parabolas crawl at a kink
 WORTHWHILE = 0.1  # the least expected gain of a trial, as a share of the gain so far over n²
@@ -34,6 +36,12 @@ class Line:
         return self.fs[self.best + 1 : self.best + 2] == [math.inf]
 
     @property
+    def met_a_wall(self) -> bool:
+        """Whether f fell almost in a straight line up to the best point, and then turned."""
+        straight = self.gain > -STRAIGHT * self.slope * self.ts[self.best]
+        return straight and len(self.ts) > SEARCHED and 0 < self.best < len(self.ts) - 1
+
+    @property
     def beyond(self) -> float:
         """The t of the next point after the best."""
         return self.ts[min(self.best + 1, len(self.ts) - 1)]
@@ -51,7 +59,10 @@ class Line:
             else:
                 self._add(t, point, (yield point))
             t, gain = self._next()
-            if self.best == 0 and (trial >= misses or -t * self.slope < blur):
+            # A trial that has only overshot by far says nothing against the slope.
+            overshot = self.best == 0 and t == SHRINKAGE * self.ts[1] and self._is_curved()
+            misses -= not overshot
+            if self.best == 0 and (misses <= 0 or -t * self.slope < blur):
                 break
             if gain <= max(
                 WORTHWHILE * self.gain / rounds**2, gauge.noise.level(self.fs[self.best])
@@ -61,6 +72,11 @@ class Line:
                 break
         if self.best > 0:
             at.move(self.points[self.best], self.fs[self.best])
+
+    def _is_curved(self) -> bool:
+        """Whether the rise at the shortest trials falls faster than the step, unlike at a kink."""
+        ts, rises = self.ts[1:3], [f - self.fs[0] for f in self.fs[1:3]]
+        return len(ts) == 2 and rises[0] * ts[1] < 0.5 * rises[1] * ts[0] < math.inf
 
     def _fan_out(self, t: float) -> Stage[None]:
         """Evaluate t, and let the other workers try ever longer and shorter steps beside it."""

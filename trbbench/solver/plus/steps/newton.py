@@ -11,6 +11,7 @@ from ...kernels.simd import padded, zeros
 
 FAR = 1e3  # times the last step: the longest Newton step, where the Hessian is nearly singular
 SHRINKING = 0.75  # the power of its overstatement by which a Hessian is scaled down
+FIRST = 0.3  # of the curvature along the first step, which mostly follows the steepest direction
 SQUARE_ON = 1e-12  # the cosine between a step and the change of gradient that shows no curvature
 
 
@@ -64,7 +65,7 @@ def bfgs(hessian: Array | None, step: Array, change: Array, shrinking: bool) -> 
     if not curvature > SQUARE_ON * float(abs(step).max()) * size:
         return hessian
     if hessian is None:
-        hessian = np.eye(step.size) * float(change @ (change / curvature))
+        hessian = np.eye(step.size) * float(change @ (change / curvature)) * FIRST
     product = hessian @ step
     expected = float(step @ product)
     if not expected > 0.0:
