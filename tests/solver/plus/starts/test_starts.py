@@ -234,3 +234,17 @@ def test_a_minimum_in_a_corner_of_linear_constraints():
     result = minimize(lambda x: x[0], [1.0, 0.0], **options)
     assert result.success
     assert listed(result, [(0, 0)]) == {0}
+
+
+def test_a_plateau_at_x0_is_not_listed_once_a_minimum_is_found():
+    result = minimize(lambda x: 1e10 if x[0] > 1 else wells(x), [4.0, 4.0], bounds=BOX, starts=9)
+    assert 0 in listed(result, WELLS)
+
+
+def test_a_bowl_of_flat_steps_is_followed_to_its_lowest():
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(4, 4)))[0]
+
+    def stairs(x):
+        return float((np.round(turn @ (x - 1.3) * [1, 2, 3, 4]) ** 2).sum())
+
+    assert minimize(stairs, np.zeros(4), bounds=[(-5, 5)] * 4, starts="auto", f_target=0).fun == 0

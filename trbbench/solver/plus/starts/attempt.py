@@ -12,7 +12,7 @@ from ..state import Belief, Search, Stage, Task
 
 LUCK = 4.0  # in noise levels: a single value may lie so far under the truth
 GRACE = 60  # times n + 1: evaluations that are enough for a start on a smooth f
-WINDOW = 3  # times n + 2: the evaluations over which a start's pace is measured
+WINDOW = 2  # times n + 2: the evaluations over which a start's pace is measured
 
 
 class Point(NamedTuple):
@@ -35,9 +35,10 @@ class Attempt:
         self.tried: list[Point] = []  # under nonlinear constraints, whose tolerance comes later
         self._recent: deque[float] = deque(maxlen=WINDOW * (n + 2) + 1)
 
-    def follow(self, stage: Stage[Exit]) -> None:
+    def follow(self, stage: Stage[Exit]) -> "Attempt":
         self._stage = stage
         self._send(None)
+        return self
 
     def tell(self, found: list[Any]) -> None:
         """What the first of the waiting points gave."""
@@ -102,7 +103,8 @@ class Attempt:
 
     @property
     def is_confirmed(self) -> bool:
-        return self.belief.settled if self.ending is None else self.ending is Exit.CONVERGED
+        vouched = self.belief.settled if self.ending is None else self.ending is Exit.CONVERGED
+        return vouched and self.answer.f < math.inf
 
     @property
     def is_old(self) -> bool:

@@ -17,8 +17,8 @@ from .region import Region
 
 Scout = Callable[[Region, Array, float], Stage[Array]]
 
-DRAWS = 1  # for each variable: points anywhere, of which the lowest is the start
-SCAN, GRID = 40, 6  # points on each axis, and those of them that are evenly spaced
+DRAWS = 2  # for each variable: points anywhere, of which the lowest is the start
+SCAN, GRID = 50, 6  # points on each axis, and those of them that are evenly spaced
 AIM = 1e-3  # of the line's typical rise: the gain for which the scan looks
 FINE = 0.03  # in units: first steps that stay in the dip that a scan has found
 SHRINK, SMALLEST = 0.9, 0.05  # a cloud's size over the last one's, and the last over the first
@@ -66,7 +66,7 @@ def _most_promising(ts: Array, fs: Array, low: float, high: float) -> float | No
     """The bottom of a dip, if the parabola through its three points promises a new record.
 
     Otherwise, the place where the least curvature would give one (Swarzberg, Seront and Bersini's
-    STEP, 1994). There the depths of both neighbours under it go as their distances squared.
+    STEP, 1994). Both neighbours then lie on a parabola whose bottom is that record.
     """
     fs = np.minimum(fs, fs[fs < math.inf].max()) - fs.min()
     depths, gaps = fs + AIM * np.median(fs), np.diff(ts)
@@ -144,4 +144,4 @@ def values_once() -> Callable[[Array], Stage[Any]]:
     return answer
 
 
-SCOUTS: tuple[Scout, ...] = (down_the_trend, along_axes, anywhere)
+SCOUTS: tuple[Scout, ...] = (along_axes, anywhere, down_the_trend)

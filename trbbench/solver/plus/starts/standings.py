@@ -12,7 +12,7 @@ from .region import Region
 NEAR = 1e-2  # of the region's scale: points so close are taken to lie in one dip
 FLAT = 0.5  # likewise, if f is flat between them
 TIE = 1e-9  # of what a start has gained: values so close are equal
-HOPE = 10.0  # times its latest gain: the most that a start is expected to gain yet
+HOPE = 3.0  # times its latest gain: the most that a start is expected to gain yet
 
 
 class Standings:
@@ -20,8 +20,9 @@ class Standings:
 
     def __init__(self, region: Region, first: Attempt, belief: Belief) -> None:
         self.leader, self._region, self._belief = first, region, belief
-        self._attempts: list[Attempt] = []
+        self._attempts = [first]
         self._minima: list[Attempt] = []
+        self._plateaus: set[Attempt] = set()  # f never changed there, as where it is a penalty
         self._ended: list[Attempt] = []  # those that another start need not follow
         self._ends = np.empty((0, region.n))
         self._cleared: dict[Attempt, int] = {}  # how many of its points do not undercut the leader
@@ -54,12 +55,14 @@ class Standings:
 
     def _tell_minima(self) -> None:
         self._minima.sort(key=lambda each: (each is not self.leader, each.answer.f))
-        self._belief.minima = [each.answer[:2] for each in self._minima]
+        shown = (a for a in self._minima if a is self.leader or a not in self._plateaus)
+        self._belief.minima = [each.answer[:2] for each in shown]
 
     def _list(self, attempt: Attempt) -> None:
         twins = self._twins(attempt)
-        on_plateau = attempt.search is not None and not attempt.search.gauge.span() > 0.0
-        if attempt is self.leader or not (twins or on_plateau):
+        if attempt.search is not None and not attempt.search.gauge.span() > 0.0:
+            self._plateaus.add(attempt)
+        if attempt is self.leader or not (twins or attempt in self._plateaus):
             self._minima = [*(each for each in self._minima if each not in twins), attempt]
 
     def _twins(self, attempt: Attempt) -> list[Attempt]:
