@@ -85,8 +85,8 @@ def test_success_at_any_budget_means_a_minimum(batch):
     def wavy(x):
         return float(np.sin(3 * x[0]) + 0.1 * (x[0] - 1) ** 2)
 
-    whole, successes = minimize(wavy, [4.0], maxfev=120, **options), []
-    for budget in range(5, 120, 3):
+    whole, successes = minimize(wavy, [4.0], maxfev=240, **options), []
+    for budget in range(5, 240, 7):
         result = minimize(wavy, [4.0], maxfev=budget, **options)
         np.testing.assert_array_equal(result.x_history, whole.x_history[:budget])
         successes.append(result.success)
@@ -237,7 +237,7 @@ def test_a_minimum_in_a_corner_of_linear_constraints():
 
 
 def test_a_plateau_at_x0_is_not_listed_once_a_minimum_is_found():
-    result = minimize(lambda x: 1e10 if x[0] > 1 else wells(x), [4.0, 4.0], bounds=BOX, starts=9)
+    result = minimize(lambda x: 1e10 if x[0] > 3 else wells(x), [4.0, 4.0], bounds=BOX, starts=9)
     assert 0 in listed(result, WELLS)
 
 

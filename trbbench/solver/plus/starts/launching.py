@@ -18,6 +18,7 @@ from .region import Region
 from .scouts import SCOUTS, Scout, values_once
 
 Local = Callable[[Search], Stage[Exit]]
+NEARBY = 0.25  # of the region's unit: an unscouted start should find the minimum that it is near
 COARSE = 30.0  # units so many times the region's scale would confirm a point too loosely
 
 
@@ -70,13 +71,13 @@ class Launcher:
 
     def _after_scouting(self, attempt: Attempt, scout: Scout, best: Point) -> Stage[Exit]:
         attempt.thorough = False
-        unit = yield from relay(scout(self.region, best.x, best.f), values_once())
+        unit = yield from relay(scout(self.region, *best[:2], self._task.batch), values_once())
         if attempt.best.f == math.inf:
             return (yield from self._from_anywhere(attempt))
         return (yield from self._from(attempt, attempt.best, unit))
 
     def _from_anywhere(self, attempt: Attempt) -> Stage[Exit]:
-        return self._from(attempt, Point(self.region.draw(), math.inf), self.region.unit)
+        return self._from(attempt, Point(self.region.draw(), math.inf), NEARBY * self.region.unit)
 
     def _from(self, attempt: Attempt, point: Point, unit: Array) -> Stage[Exit]:
         """Tolerances follow the units, so those of a loose box serve only to get nearer."""

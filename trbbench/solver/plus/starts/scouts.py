@@ -4,7 +4,6 @@ The local method then starts from the scout's lowest point, with the first steps
 """
 
 import math
-from bisect import bisect
 from collections.abc import Callable
 from typing import Any
 
@@ -15,7 +14,7 @@ from ..state import Stage
 from .attempt import value_of
 from .region import Region
 
-Scout = Callable[[Region, Array, float], Stage[Array]]
+Scout = Callable[[Region, Array, float, int], Stage[Array]]
 
 DRAWS = 2  # for each variable: points anywhere, of which the lowest is the start
 SCAN, GRID = 50, 6  # points on each axis, and those of them that are evenly spaced
@@ -31,20 +30,20 @@ LEAST_BEND = 1e-2, 1e-9  # of the trend's largest curvature, and of its typical 
 REACH = 1.5  # of a cloud's move, over its radius
 
 
-def anywhere(region: Region, x: Array, f: float) -> Stage[Array]:
+def anywhere(region: Region, x: Array, f: float, batch: int) -> Stage[Array]:
     """For minima that lie in no order."""
     yield np.array([region.draw() for _ in range(DRAWS * region.n)])
     return region.unit
 
 
-def along_axes(region: Region, x: Array, f: float) -> Stage[Array]:
+def along_axes(region: Region, x: Array, f: float, batch: int) -> Stage[Array]:
     """Search each variable's whole range in turn, for minima that differ in few variables."""
     for k in region.random.permutation(region.n):
-        x, f = yield from _scan(region, x, f, k)
+        x, f = yield from _scan(region, x, f, k, batch)
     return FINE * region.unit
 
 
-def _scan(region: Region, x: Array, f: float, k: int) -> Stage[tuple[Array, float]]:
+def _scan(region: Region, x: Array, f: float, k: int, batch: int) -> Stage[tuple[Array, float]]:
     low, high = region.chord(x, k)
     on_axis = np.arange(region.n) == k
     shares = (np.arange(GRID) + region.random.random()) / GRID
@@ -53,20 +52,21 @@ def _scan(region: Region, x: Array, f: float, k: int) -> Stage[tuple[Array, floa
         return x, f
     values = yield np.where(on_axis, grid[:, None], x)
     line = sorted(zip([x[k], *grid], [f, *values], strict=True))
-    for _ in range(SCAN - GRID):
+    while len(line) <= SCAN:
         ts, fs = np.array(line).T
-        if (t := _most_promising(ts, fs, low, high)) is None:
+        if not (new := _most_promising(ts, fs, low, high)[:batch]).size:
             break
-        line.insert(bisect(line, (t,)), (t, (yield np.where(on_axis, t, x))))
+        values = yield np.where(on_axis, new[:, None], x)
+        line = sorted([*line, *zip(new, values, strict=True)])
     t, f = min(line, key=lambda pair: pair[1])
     return np.where(on_axis, t, x), f
 
 
-def _most_promising(ts: Array, fs: Array, low: float, high: float) -> float | None:
-    """The bottom of a dip, if the parabola through its three points promises a new record.
+def _most_promising(ts: Array, fs: Array, low: float, high: float) -> Array:
+    """First the bottom of each dip where the parabola through three points promises a record.
 
-    Otherwise, the place where the least curvature would give one (Swarzberg, Seront and Bersini's
-    STEP, 1994). Both neighbours then lie on a parabola whose bottom is that record.
+    Then the places where the least curvature would give one (Swarzberg, Seront and Bersini's
+    STEP, 1994). Both neighbours lie on a parabola whose bottom is that record.
     """
     fs = np.minimum(fs, fs[fs < math.inf].max()) - fs.min()
     depths, gaps = fs + AIM * np.median(fs), np.diff(ts)
@@ -75,17 +75,18 @@ def _most_promising(ts: Array, fs: Array, low: float, high: float) -> float | No
     shifts = -0.5 * (slopes[:-1] / bends + gaps[:-1])
     dips = (slopes[:-1] < 0.0) & (slopes[1:] > 0.0)
     bottoms = np.where(dips, depths[1:-1] - bends * shifts**2, np.inf)
-    if bottoms.min(initial=np.inf) < 0.0:
-        t = (ts[1:-1] + shifts)[bottoms.argmin()]
-    else:  # an end of the range is a mirror
-        ends = np.concatenate([[2.0 * low - ts[0]], ts, [2.0 * high - ts[-1]]])
-        roots = np.sqrt(np.concatenate([depths[:1], depths, depths[-1:]]))
-        ease = np.diff(ends) / (roots[:-1] + roots[1:])
-        t = (ends[:-1] + ease * roots[:-1])[ease.argmax()]
-    return min(max(float(t), low), high) if np.isfinite(t) and t not in ts else None
+    records = (ts[1:-1] + shifts)[bottoms.argsort()[: np.count_nonzero(bottoms < 0.0)]]
+    ends = np.concatenate([[2.0 * low - ts[0]], ts, [2.0 * high - ts[-1]]])  # an end is a mirror
+    roots = np.sqrt(np.concatenate([depths[:1], depths, depths[-1:]]))
+    ease = np.diff(ends) / (roots[:-1] + roots[1:])
+    between = (ends[:-1] + ease * roots[:-1])[np.argsort(-ease, kind="stable")]
+    places = np.append(records, between)
+    places = places[np.isfinite(places)].clip(low, high)
+    taken = set(ts.tolist())
+    return np.array([t for t in dict.fromkeys(places.tolist()) if t not in taken])
 
 
-def down_the_trend(region: Region, x: Array, f: float) -> Stage[Array]:
+def down_the_trend(region: Region, x: Array, f: float, batch: int) -> Stage[Array]:
     """For a bowl that is covered in small dips, which a quadratic through a wide cloud ignores.
 
     Each cloud is smaller than the last. It lies halfway between the minimum of the quadratic and,
@@ -144,4 +145,4 @@ def values_once() -> Callable[[Array], Stage[Any]]:
     return answer
 
 
-SCOUTS: tuple[Scout, ...] = (along_axes, anywhere, down_the_trend)
+SCOUTS: tuple[Scout, ...] = (along_axes, down_the_trend, anywhere)

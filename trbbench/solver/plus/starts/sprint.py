@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..approach.approach import FIRST_DELTA, approach, can_model, descend_to_the_end
+from ..approach.approach import approach, can_model, descend_to_the_end
 from ..approach.descent import Descent
 from ..approach.first_set import first_set
 from ..approach.race import LEAST_BEND
@@ -10,6 +10,7 @@ from ..model.local_search import LocalSearch
 from ..state import SIZE, Search, Stage
 from ..steps.newton import convex
 
+FIRST_DELTA = 2.0  # of the trust region: the units are wide already
 WIDE_STEPS = 3  # times n + 2: the evaluations in which the model chooses a dip
 OUTGROWN = 1e6  # in units: a variable that descent has taken so far needs a larger one
 NEXT_GAIN = 1e-5  # of what those have gained, which is far more than is left near a valley's floor
