@@ -39,11 +39,28 @@ def run_experiment(
     tau: float | str | list[float] | None = None,
     baseline: str | None = None,
 ) -> pd.DataFrame:
-    """Run what `out` lacks of an experiment, and return a row for each run, as in runs.csv.
+    """Run each solver on each problem, and return a row for each run, as in runs.csv.
 
-    `config` is an experiment file; the other arguments are its keys, and override it. A suite
-    may also be `Problem` objects, and a solver a function. With `report`, the report is written
-    too. Bad input raises `InputError`; a run that fails only gets its status.
+        runs = run_experiment(suite="nist", solvers="trb-plus,lbfgsb", max_n=2, report=True)
+        print(runs[["problem", "solver", "nfev", "f_at_x"]])
+
+    Runs are stored in the folder `out`, and those that it holds already are not run again.
+
+    config: an experiment file. The other arguments are its keys, and override it.
+    suite: names as in `trbbench list suites`, paths of catalogues, or `Problem` objects.
+    solvers: names as in `trbbench list solvers`, "file.py:function", or functions. Such a
+        function takes a `Problem`, calls its `fun`, and returns the best point.
+    problems, min_n, max_n: keep the problems that match a glob, or that have so many variables.
+    maxfev: replaces each problem's budget of evaluations; a number, or a rule such as "100n".
+    variants: changes to every problem, such as [{"kind": "noise", "relative": 1e-3}].
+    repeats: the runs of each solver on each problem, with new random numbers each time.
+    own_defaults: whether solvers choose their own step lengths and tolerances.
+    jobs, scheduler, timeout: worker processes; a Dask cluster's address; the seconds of one run.
+    report: also write report.html, to which `tau`, `baseline` and `feasibility` apply as in
+        `trbbench.report.write_report`.
+    quiet: show no progress.
+
+    Bad input raises `InputError`. A run that fails raises nothing: see its `status` and `message`.
     """
     experiment = load_experiment(
         config,

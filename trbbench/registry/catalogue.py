@@ -60,7 +60,12 @@ def load_suite(
 ) -> list[Problem]:
     """The problems of a built-in suite, or of a catalogue whose path is relative to `base_dir`.
 
-    `own_defaults`, if given, replaces that key of every problem.
+        for problem in load_suite("nist"):
+            print(problem.id, problem.fun(problem.x0), problem.f_star)
+
+    `trbbench list suites` names the built-in ones. A catalogue is a TOML file of problems, and
+    `trbbench init` writes an example. `own_defaults`, if given, says for every problem whether
+    solvers choose their own step lengths and tolerances.
     """
     overrides = {} if own_defaults is None else {"own_defaults": own_defaults}
     return _Loader(overrides).load(_find(name_or_path, Path(base_dir or ".")))

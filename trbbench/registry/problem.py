@@ -32,7 +32,16 @@ CERTAINTIES = ("confirmed", "value-only", "assumed", "unidentified")
 class Problem:
     """Minimise `fun` over lower <= x <= upper from `x0`, in at most `maxfev` evaluations.
 
-    It may also offer `residuals`, whose squares sum to f, and be subject to `constraints`.
+    `load_suite` makes these. To make your own, for `run_experiment(suite=[problem], ...)`:
+
+        problem = Problem(
+            id="mine/bowl-2", name="bowl", n=2, fun=lambda x: x @ x, x0=[1, 2],
+            lower=[-5, -5], upper=[5, 5], rho_beg=0.5, rho_end=1e-6, maxfev=200, f_star=0,
+        )
+
+    `id` must be unique in a study, and a missing bound is ±inf. `rho_beg` and `rho_end` are the
+    lengths of a solver's first and last steps, and `f_star` is the best known minimum, if any.
+    A problem may also offer `residuals`, whose squares sum to f, and be subject to `constraints`.
     """
 
     id: str

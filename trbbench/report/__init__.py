@@ -30,9 +30,16 @@ def write_report(
 ) -> Report:
     """Write the report of the runs stored in `directory`, which may be several folders.
 
-    The keywords are the flags of `trbbench report`. Without `out`, the report of one whole folder
-    goes into it, that of a choice into its `selection`, and that of several folders into the
-    first one's `merged`.
+        report = write_report("out/nist", tau=1e-3)
+        print(report.finding, report.html)
+
+    solvers, problems: keep only these solvers, and the problems that match a glob.
+    tau: up to six tolerances. A run solves a problem if it leaves at most that share of the
+        possible reduction in f.
+    baseline: the solver whose evaluations the others' are divided by.
+    feasibility: the tolerance on constraints.
+    out: where to write. By default the report of one whole folder goes into it, that of a choice
+        into its `selection`, and that of several folders into the first one's `merged`.
     """
     # Imported here so that `trbbench --help` and `escape` do not load matplotlib.
     from trbbench.report.assemble import write_request

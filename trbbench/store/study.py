@@ -82,7 +82,14 @@ def store_path(folder: str | Path) -> Path:
 
 
 def read_study(folder: str | Path, feasibility: float | None = None) -> Study:
-    """`feasibility` is the tolerance on constraints. The default is that of the experiment."""
+    """The runs of the latest command that wrote to `folder`, with every evaluation's value.
+
+        study = read_study("out/nist")
+        run = study.runs.iloc[0]
+        values = study.history(run.problem, run.solver)
+
+    `feasibility` is the tolerance on constraints. The default is that of the experiment.
+    """
     path = store_path(folder)
     with database.explained(path), closing(database.connect(path)) as db:
         database.check(db, path)
