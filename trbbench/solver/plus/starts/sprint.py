@@ -1,8 +1,10 @@
 """The approach of a start that shares its budget with any number of others."""
 
+import math
+
 import numpy as np
 
-from ..approach.approach import approach, can_model, descend_to_the_end
+from ..approach.approach import approach, can_model
 from ..approach.descent import Descent
 from ..approach.first_set import first_set
 from ..approach.race import LEAST_BEND
@@ -13,7 +15,7 @@ from ..steps.newton import convex
 FIRST_DELTA = 2.0  # of the trust region: the units are wide already
 WIDE_STEPS = 3  # times n + 2: the evaluations in which the model chooses a dip
 OUTGROWN = 1e6  # in units: a variable that descent has taken so far needs a larger one
-NEXT_GAIN = 1e-5  # of what those have gained, which is far more than is left near a valley's floor
+NEXT_GAIN = 1e-7  # of what those have gained, which is far more than is left near a valley's floor
 
 
 def can_sprint(search: Search) -> bool:
@@ -36,7 +38,7 @@ def sprint(search: Search) -> Stage[bool]:
         at.hessian = None if at.hessian is None else convex(at.hessian, LEAST_BEND)
         descent = Descent(at, search.gauge, conjugate=True)
         yield from descent.measure(NEXT_GAIN * (f - at.f))
-        yield from descend_to_the_end(descent)
+        yield from descent.run(math.inf)
     if (at.sizes() > OUTGROWN).any():  # rounding would swallow the probes of a confirmation
         at.unit, at.hessian = np.maximum(at.unit, abs(at.x) / SIZE), None
         return (yield from approach(search, known=len(search.history)))
