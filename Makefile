@@ -27,10 +27,10 @@ lint: .venv/.dev
 bench: .venv/.dev .venv/.pdfo  # solver time, beside PDFO
 	$(BIN)/python benchmarks/speed.py $(ARGS)
 
-score: .venv/.dev .venv/.pdfo  # trb-plus on the paper's rows, held-out problems, fits and noise
+score: .venv/.dev .venv/.pdfo  # every figure of the default method, beside its peers
 	$(BIN)/python benchmarks/score.py $(ARGS)
 
-ablation: .venv/.dev .venv/.pdfo  # the same with each ingredient left out
+ablation: .venv/.dev .venv/.pdfo  # the default method without each of its ingredients
 	$(BIN)/python benchmarks/score.py --parts ablation --repeats 2 $(ARGS)
 
 .venv/pyvenv.cfg:

@@ -1,7 +1,8 @@
 """`plus` without each of its ingredients, on problems that it was tuned on: `make ablation`.
 
 Each ingredient meets only the measures that reach it. The rows "nothing" differ in how the starts
-are moved at rounding level, and so show what is noise.
+are moved, and so show what is noise. NIST's starts are moved by up to 5%, and its fits and the
+constrained problems are in random units.
 """
 
 import warnings
@@ -18,9 +19,8 @@ import ingredients
 import least_squares
 import numpy as np
 import pandas as pd
-import rounds
 from evaluations import MISSED, REFERENCE, distortion, log_score, repeated
-from fits import fit
+from fits import FIRST_SEED, fit
 from solving import gathered, solve
 from traps import TRAPS
 
@@ -28,7 +28,7 @@ from trbbench import Problem, load_suite, minimize
 
 Row = dict[str, Any]
 OURS, INEXACT_N = "trb-plus", 8
-SCORES = ("rows", "cliff", "inexact", "fits", "constraints", "rounds")  # the others are counts
+SCORES = ("rows", "cliff", "inexact", "fits", "constraints")  # the others are counts
 EVALUATIONS = ("NIST evaluations", "trap evaluations")
 
 
@@ -59,7 +59,7 @@ def _cliff(k: int, seed: int) -> list[Row]:
 
 
 def _nist(k: int, seed: int) -> list[Row]:
-    (row,) = fit(repeated(least_squares.SETS["nist"]()[k], seed), OURS, None)
+    (row,) = fit(least_squares.SETS["nist"]()[k], OURS, FIRST_SEED + seed)
     return [{"NIST solved": row["solved"], "false": row["false"], "NIST evaluations": row["log"]}]
 
 
@@ -80,10 +80,6 @@ def _vector(name: str, measure: Any, suite: str) -> Callable[[int, int], list[Ro
     return rows
 
 
-def _rounds(k: int, seed: int) -> list[Row]:
-    return [{"rounds": rounds.log_rounds(repeated(rounds.problems()[k], seed), rounds.CLOCKED)}]
-
-
 # name: (the rows of one problem, the problems)
 MEASURES: dict[str, tuple[Callable[[int, int], list[Row]], Callable[[], Sequence[Any]]]] = {
     "rows": (_exact, lambda: _rows(25)),
@@ -96,14 +92,12 @@ MEASURES: dict[str, tuple[Callable[[int, int], list[Row]], Callable[[], Sequence
         _vector("constraints", constrained.MEASURE, "hs"),
         constrained.MEASURE.sets["hs"],
     ),
-    "rounds": (_rounds, rounds.problems),
 }
 GROUPS = [
     (ingredients.APPROACH, ["rows", "cliff", "nist", "traps"]),
-    (ingredients.RESCUES, ["nist", "traps", "inexact"]),
+    (ingredients.RESCUES, ["nist", "traps"]),
     (ingredients.NOISE, ["inexact"]),
     (ingredients.VECTORS, ["fits", "constraints"]),
-    (ingredients.BATCHES, ["rounds"]),
 ]
 PATCHES = {name: patches for group, _ in GROUPS for name, patches in group.items()}
 

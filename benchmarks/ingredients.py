@@ -29,7 +29,7 @@ APPROACH: Patches = {
     "correcting the units by the first steps": {"approach.first_set.correct_units": _skips()},
     "… and trying ordinary ones for a tiny start": {"approach.units._try_ordinary_units": _skips()},
     "evening the units in the model": {"model.local_model.evening": _returns(None)},
-    "the first steps of descent": {"approach.approach.DESCENT_N": math.inf},
+    "the first steps of descent": {"approach.approach.LEAST_N": math.inf},
     "… and more of them at walls": {"approach.approach.CLEAR": 0},
     "the local model": {"approach.approach.MODEL_N": 0},
     "… its points beyond 2n + 1": {"model.local_model.POINTS_PER_VARIABLE": 2},
@@ -37,21 +37,17 @@ APPROACH: Patches = {
     "… its metric": {"model.local_model.METRIC_POWER": 0.0},
     "… its rescaling": {"model.local_model.RESCALING": 0.0},
     "… its eager radius": {"model.rules.EXACT": 0.0},
-    "… its trust in bounds": {"model.rules.HELD_DOUBT": 0.0},
     "descent where the model stalls": {"approach.race.LEAST_N": math.inf},
     "… and sooner in a narrow valley": {"approach.race.NARROW": 0.0},
     "… and the measured Hessian": {"approach.descent.Descent.measure": _skips()},
-    "shrinking in BFGS": {"steps.newton.SHRINKING": 0.0},
     "leaps along valleys": {"approach.valleys.Path.leap": _stays},
 }
 RESCUES: Patches = {
     "the screen for penalties": {"state.history.LEAST_PENALTY": math.inf},
     "the survey's mixed terms": {"confirm.survey.Survey.across_directions": _skips()},
     "further surveys along a valley": {"confirm.examine.SURVEYS": 1},
-    "refitting the units after a survey": {"confirm.examine._refit_units": _returns(None)},
     "the zoom within the probes": {"confirm.examine.check_smoothness": _skips()},
     "the zoom beyond them": {"confirm.examine.texture_along": _skips()},
-    "examining again after a nudge": {"confirm.responses.NUDGE_AGAIN": 0.0},
     "leaving saddles": {"confirm.examine._leave_saddle": _skips(False)},
     "looking along flat variables": {"confirm.examine.look_wider": _skips()},
     "looking for flat steps": {"confirm.examine.look_for_steps": _skips()},
@@ -59,7 +55,7 @@ RESCUES: Patches = {
     "… and its quick proof at a tip": {"confirm.kinks._at_a_tip": _skips(False)},
     "following edges": {"confirm.responses.follow_edge": _skips(False)},
     "looking beyond walls": {"confirm.second_starts.look_beyond_walls": _skips(False)},
-    "a new start at a jump or step": {"confirm.responses.start_again": _skips(False)},
+    "a new start at flat steps": {"confirm.responses.start_again": _skips(False)},
     "a new start off flat ground": {"confirm.second_starts.CHANCES": 0},
     "a new start from a dip": {"confirm.second_starts._may_be_a_dimple": _skips(False)},
 }
@@ -73,7 +69,4 @@ VECTORS: Patches = {
     "leaving out wild points": {"model.vector_model.WILD": math.inf},
     "short steps that promise much": {"model.vector_model.WORTHWHILE": math.inf},
     "the lift across active constraints": {"model.constrained_model.LIFT": 0.0},
-}
-BATCHES: Patches = {
-    "other radii in a batch": {"model.company.RADII": ()},
 }

@@ -52,7 +52,11 @@ TRAPS: dict[str, tuple[Function, Any, float]] = {
     "curved edge": (lambda x: np.nan if x @ x > 1 else x @ [1, 2, 2], [0, 0, 0], -3),
     "walls": (lambda x: np.nan if x.min() < 0 else np.sum((x - [-1, 1, -2]) ** 2), [1, 2, 1], 5),
     "stray failures": (lambda x: np.nan if zlib.crc32(x) % 10 == 0 else rosen(x), [0, 0.3, 1], 0),
-    "a thin wall": (lambda x: np.nan if 1 < x[0] < 1.05 else (x - 2) @ (x - 2), [0.9, 0], 0),
+    "a wall that ends": (
+        lambda x: np.nan if x[0] > 1 and x[1] < 1.9 else 1e4 * (x[0] - 1.5) ** 2 + (x[1] - 2) ** 4,
+        [0.9, 0.1],
+        0,
+    ),
     "a penalty for failure": (lambda x: 1e20 if x[0] > 1 else (x - 2) @ (x - 2), [0, 0], 1),
     "flat steps": (
         lambda x: np.sum((np.round(x[:3]) - [14, 2, 14]) ** 2) + (x[3] - 0.3) ** 2,
@@ -69,5 +73,6 @@ TRAPS: dict[str, tuple[Function, Any, float]] = {
     ),
     "unequal units from 0": in_units([1e-10, 1e10], 0),
     "large units from near 0": in_units([1e10, 1e10], 1e-9),
-    "a start that is tiny by accident": in_units([1e5, 1], 1e-9),
+    "a start that is tiny by accident": (lambda x: 1 + rosen(x), [1e-16] * 3, 1),
+    "one such variable": (lambda x: 1 + (x - 2) @ (x - 2), [1e-30, 3, 2, 1], 1),
 }

@@ -5,6 +5,8 @@ from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
 SOLVER = ROOT / "trbbench/solver"
 INTERFACE = SOLVER / "interface"
@@ -54,11 +56,18 @@ def test_the_solver_stands_alone_and_the_report_runs_nothing():
     }
 
 
-def test_each_folder_of_the_interface_imports_only_those_below_it():
-    order = ["calls", "methods", "evaluating", "remembering", "problem"]
-    for path in INTERFACE.glob("*/**/*.py"):
-        allowed = order[order.index(path.relative_to(INTERFACE).parts[0]) :]
-        inside = [name for name in imported(path) if name.startswith("trbbench.solver.interface.")]
+@pytest.mark.parametrize(
+    ("package", "folders"),
+    [
+        ("interface", "calls methods evaluating remembering problem"),
+        ("plus", "starts constraints confirm approach model noise steps state"),
+    ],
+)
+def test_each_folder_imports_only_those_below_it(package, folders):
+    order, home = folders.split(), f"trbbench.solver.{package}."
+    for path in (SOLVER / package).glob("*/**/*.py"):
+        allowed = order[order.index(path.relative_to(SOLVER / package).parts[0]) :]
+        inside = [name for name in imported(path) if name.startswith(home)]
         assert {name.split(".")[3] for name in inside} <= set(allowed), path
 
 

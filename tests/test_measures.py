@@ -1,6 +1,7 @@
 """The benchmarks' measures count and judge as they say, and the held-out minima are minima."""
 
 import math
+import pkgutil
 from importlib import import_module
 from pathlib import Path
 
@@ -73,3 +74,8 @@ def test_the_held_out_cliffs_are_convex_with_the_gradients_that_place_their_mini
                 slope, abs=1e-5
             )
             assert h(z + d)[0] >= value + slope
+
+
+def test_the_ablation_names_only_what_exists(benchmark):
+    names = [name for patches in benchmark("ablation").PATCHES.values() for name in patches]
+    assert all(pkgutil.resolve_name(f"trbbench.solver.plus.{name}") is not None for name in names)

@@ -248,3 +248,14 @@ def test_a_bowl_of_flat_steps_is_followed_to_its_lowest():
         return float((np.round(turn @ (x - 1.3) * [1, 2, 3, 4]) ** 2).sum())
 
     assert minimize(stairs, np.zeros(4), bounds=[(-5, 5)] * 4, starts="auto", f_target=0).fun == 0
+
+
+def test_a_lower_point_in_a_batch_that_the_budget_cuts_is_no_success():
+    optimizer = Optimizer([2.0, 2.0], bounds=BOX, starts="auto")
+    while not (optimizer.result().minima and len(optimizer.ask_batch()) > 1):
+        optimizer.tell(x := optimizer.ask(), wells(x))
+    values = iter([*optimizer.result().fun_history, -100.0])
+    budget = optimizer.result().nfev + 1
+    result = minimize(lambda x: next(values), [2.0, 2.0], bounds=BOX, starts="auto", maxfev=budget)
+    assert result.fun == -100.0
+    assert not result.success

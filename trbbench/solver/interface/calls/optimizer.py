@@ -197,7 +197,7 @@ class Optimizer:
         if exchange.exit is not None:
             return exchange.exit if ledger.least < HUGE else Exit.NO_FINITE_VALUE
         if len(ledger.fs) - ledger.given >= self._maxfev or exchange.steps >= self._maxiter:
-            if exchange.belief.settled:
+            if exchange.is_settled():
                 return Exit.CONVERGED
             return Exit.BUDGET if ledger.least < HUGE else Exit.NO_FINITE_VALUE
         if self._deadline < math.inf and ledger.best >= 0 and time.monotonic() >= self._deadline:

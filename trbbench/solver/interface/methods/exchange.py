@@ -119,6 +119,14 @@ class Exchange:
             return len(self.waiting)
         return min(len(self.waiting), max(0, (steps - self.steps) * self._round - self._in_round))
 
+    def is_settled(self) -> bool:
+        """The method cannot vouch for a point of a batch whose values it has not been sent yet."""
+        belief, ledger = self.belief, self._ledger
+        unsent = 0 if self._batch is None else len(self._batch) - len(self.waiting)
+        if belief.settled and belief.x is None:
+            return ledger.winner(belief.allowed) < len(ledger.fs) - unsent
+        return belief.settled
+
     def retrace(self) -> bool:
         """Feed the core the recorded values. False if it asks for other points than it did."""
         ledger = self._ledger

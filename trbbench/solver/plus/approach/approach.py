@@ -7,9 +7,8 @@ import numpy as np
 from ..state import Gauge, Position, Search, Stage
 from .descent import Descent
 from .first_set import first_gradient, first_set
-from .race import race
+from .race import LEAST_N, race
 
-DESCENT_N = 4  # with fewer variables, the model learns as fast as differences do
 MODEL_N = 25  # with more, a model of values alone costs more time than it saves evaluations
 MEASURED_N = 200  # with more, the points that measure a Hessian take too much memory
 STEPS, MORE_STEPS = 1, 12  # of descent before the race, and the variables that add one
@@ -20,7 +19,7 @@ FIRST_DELTA = 4.0  # of the trust region, if the local model starts from the fir
 RHO, DELTA = 0.07, 0.35  # of the last step of descent, times √n: the local model's first radii
 LEAST_RHO = 100.0  # in tolerances, which leaves the model two reductions of the radius
 ABOVE_NOISE = 100.0  # the least rise of f over that radius, in noise levels
-VECTOR_DELTA = 5.0  # the first trust region where slopes alone give a step: half of x
+VECTOR_DELTA = 3.0  # the first trust region where slopes alone give a step: a third of x
 MEASURE, WAIT = 0.5, 4.0  # the gradients that a Hessian costs, over n; the growth of that wait
 
 
@@ -49,7 +48,7 @@ def approach(
         yield from race(search, rho, rho, known)
         return True
 
-    descending = not modelling or (at.n >= DESCENT_N and not (npt or cautious or vectors))
+    descending = not modelling or (at.n >= LEAST_N and not (npt or cautious or vectors))
     share = SLOPE_STEP if (descending or vectors) and npt is None else 1.0
     if (found := (yield from first_set(search, npt, share))) is None:
         return False

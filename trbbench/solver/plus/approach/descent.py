@@ -96,7 +96,7 @@ class Descent:
         unbias = self._trusted or self.gauge.level() > 0.0
         gradient = yield from gradient_along(at, self.gauge.noise, self._frame(), expected, unbias)
         if last:
-            at.hessian = bfgs(at.hessian, step, gradient - last[1], shrinking=True)
+            at.hessian = bfgs(at.hessian, step, gradient - last[1])
         return gradient
 
     def _frame(self) -> Array:

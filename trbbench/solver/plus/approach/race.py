@@ -23,7 +23,7 @@ PATIENCE = 4  # if descent loses, the model gets so many times longer before its
 STINT = 6  # steps of descent, over which its gain is averaged
 CONVERGING = 0.2  # of the stint before: a gain that shrinks so fast is not for want of skill
 RHO = 0.2  # of descent's last step: the radius with which the model goes on
-LEAST_N = 3  # with fewer variables, the model learns a Hessian as fast as it is measured
+LEAST_N = 4  # with fewer variables, the model learns as fast as differences do
 LEAST_BEND = 1e-12  # of the model's largest curvature, to give each probe a finite length
 
 
@@ -34,7 +34,7 @@ def race(search: Search, rho: float, delta: float, known: int) -> Stage[None]:
     stalled, patience, pace = 0, 1, 0.0
     for _ in range(LEGS):
         x, f, rho, rounds = at.x, at.f, local.radii.rho, history.rounds
-        if not (yield from local.run(LEG * (at.n + 2))):
+        if gauge.has_run_away() or not (yield from local.run(LEG * (at.n + 2))):
             break
         pace = 0.5 * (pace + (f - at.f) / (history.rounds - rounds))
         stalled = stalled + 1 if local.radii.rho >= rho else 0

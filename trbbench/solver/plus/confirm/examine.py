@@ -6,7 +6,6 @@ import numpy as np
 
 from ..noise.finding import follow_noise
 from ..state import Gauge, Position, Search, Stage
-from ..steps.evening import evening
 from ..steps.line_search import Line
 from .findings import Finding, check_smoothness, texture_along
 from .flats import look_for_steps, look_wider
@@ -18,14 +17,13 @@ ABOVE_NOISE = 100.0  # the least rise of f over a probe, in noise levels ...
 ABOVE_ROUNDING = 2e-12  # ... and relative to f, which keeps four digits of it
 BELOW_VALUE = 1e-4  # the most, relative to f: longer probes would hide the bend of a valley
 ZERO, ABOVE_ZERO = 1e-15, 1e3  # a share of the gain that is as good as 0, and a rise beside that
+LARGEST = 1e9  # of a variable, in units: beside a larger one, rounding would swallow the probes
 SURVEYS = 3  # in a row, each along the valley that the last one found
 CLEAR = 10.0  # in rises: a promise that needs no better survey
 FAINT, UNSEEN = 1e-2, 1e-8  # in rises: gains that a survey may get wrong, and that it cannot see
 KEPT, EXACT = 0.3, 0.1  # a gain keeps its promise from this share, and exactly within this one
 AFTER_EXACT = 30.0  # in tolerances: an exact Newton step leaves less than one to go
 ZOOM = 1e-3, 0.1  # in units: limits on where to look for the cause of a broken promise
-FINER, SHRUNK = 100.0, 1e-4  # a refitted unit is so many last steps, and this share of the old
-EVENED = 100.0  # the most by which a survey's curvatures change a unit
 SADDLE_STEP = 3.0  # in probes: f should fall there nine times as much as the survey saw
 VISIBLE = 10.0  # in blurs: a negative curvature that is not rounding
 SMALL = 1e-6  # of the run's gain: a broken promise that matters to nobody ...
@@ -44,6 +42,7 @@ def examine(search: Search, fineness: float) -> Stage[Finding]:
     `fineness` scales the rise of f over a probe, where noise allows.
     """
     at, gauge = search.at, search.gauge
+    at.rescale(np.maximum(at.sizes() / LARGEST, 1.0))
     yield from follow_noise(at, gauge)
     rises = _rises(at, gauge, fineness)
     measured = yield from _measure(search, rises)
@@ -122,16 +121,8 @@ def _try_newton(
     short = (np.maximum(abs(at.step_to(start)), abs(step)) <= reach * tolerance).all()
     polishing_zero = short and abs(at.f) < 0.5 * abs(f) and gauge.has_vanished()
     if line.gain > negligible and not polishing_zero:
-        _refit_units(at, finer=short and gauge.rho_end is None)
         return Finding.PROGRESS
     return kept_promise
-
-
-def _refit_units(at: Position, finer: bool) -> None:
-    if finer:  # f changes on a finer scale than the units allow for
-        at.rescale(np.clip(np.maximum(at.sizes(), FINER * at.length), SHRUNK, 1.0))
-    if at.hessian is not None and (factors := evening(at, at.curvatures(), EVENED)) is not None:
-        at.rescale(factors)
 
 
 def _leave_saddle(at: Position, gauge: Gauge, survey: Survey) -> Stage[bool]:

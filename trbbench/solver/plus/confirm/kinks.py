@@ -62,7 +62,7 @@ def _until_balanced(at: Position, gauge: Gauge, length: float, seen: bool) -> St
         frame = conjugate_frame(at, share * FINE * gain or 1e100, share * length)[0]
         gradient = yield from gradient_along(at, gauge.noise, frame, np.zeros(at.n), unbias=False)
         if last:
-            at.hessian = bfgs(at.hessian, -at.step_to(last[0]), gradient - last[1], shrinking=False)
+            at.hessian = bfgs(at.hessian, -at.step_to(last[0]), gradient - last[1])
         if at.hessian is None:
             at.hessian = np.eye(at.n) * max(float(abs(gradient).max()), 1e-290)
         sides.append(last := (at.x, gradient))
@@ -72,9 +72,7 @@ def _until_balanced(at: Position, gauge: Gauge, length: float, seen: bool) -> St
             return True  # the pieces that meet here are level themselves
         arrived = (abs(d) <= NEAR * _reach(at, gauge)).all() or promised < BLURS * gauge.blur()
         if left == math.inf and arrived and _balanced(at, gauge, sides):
-            on_bound = bool(
-                (at.room() <= NEAR * _reach(at, gauge)).any()
-            )  # where no zoom can cross it
+            on_bound = (at.room() <= NEAR * _reach(at, gauge)).any()  # where no zoom can cross it
             if not ((seen and on_bound) or (yield from _is_kinked(at, gauge, gradient))):
                 return False
             left = POLISH
@@ -107,16 +105,8 @@ def _at_a_tip(at: Position, gauge: Gauge) -> Stage[bool]:
     for side in (step, -step):
         if higher := (yield from _step_aside(at, side)) and at.f > f:
             frame = np.diag(axis_steps(at, np.full(at.n, TIP * radius)))
-            sides.append(
-                (
-                    at.x,
-                    (
-                        yield from gradient_along(
-                            at, gauge.noise, frame, np.zeros(at.n), unbias=False
-                        )
-                    ),
-                )
-            )
+            slopes = yield from gradient_along(at, gauge.noise, frame, np.zeros(at.n), unbias=False)
+            sides.append((at.x, slopes))
         at.x, at.f = x, f
         if not higher:
             return False
@@ -132,12 +122,8 @@ def _cross(at: Position, gauge: Gauge, d: Array, slope: float) -> Stage[bool]:
         f = yield (x := at.point(t * d))
         if f < at.f + DECREASE * t * slope:
             found, short = (x, f), t
-            # On a convex function the slope has eased if the mean slope has.
-            if (
-                f > at.f + EASED * t * slope
-                or long < CLOSED * t
-                or (at.point(2.0 * t * d) == x).all()
-            ):
+            eased = f > at.f + EASED * t * slope  # on a convex f, it has if the mean slope has
+            if eased or long < CLOSED * t or (at.point(2.0 * t * d) == x).all():
                 break
         else:
             long = t

@@ -14,9 +14,10 @@ from .kinks import descend_on_kinks
 from .second_starts import SecondStarts, start_again
 
 ATTEMPTS = 3  # in a row without gain, before the solver admits that it cannot vouch for x
-NUDGE = 1e-3  # in units: after a step this short, x is examined again at once
-NUDGE_AGAIN = NUDGE
-WIDER = 30.0  # each attempt at a kink starts so much further from it, from a nudge to a unit
+ASIDE, WIDER = (
+    1e-3,
+    30.0,
+)  # in units: the first attempt at a kink starts so far off, the next further
 WIDE = 3.0  # on flat steps, each new start takes steps that are so much longer
 FINER = 1e-3  # of the probes' rise, once a promise was broken for no visible reason
 STEPS = 20  # of descent, and two for each variable, before x is examined again
@@ -26,7 +27,7 @@ RHO = 0.1  # of the last step: the first radius with which the local model goes 
 def confirm(search: Search, again: SecondStarts, on_edge: Solve) -> Stage[Exit]:
     """Examine x, act on what that shows, and again, until x is vouched for or nothing is gained."""
     at, gauge = search.at, search.gauge
-    in_vain, nudged, by_model, fineness = 0, False, True, 1.0
+    in_vain, by_model, fineness = 0, True, 1.0
     while in_vain < ATTEMPTS:
         if gauge.has_run_away():
             return Exit.UNBOUNDED
@@ -37,17 +38,16 @@ def confirm(search: Search, again: SecondStarts, on_edge: Solve) -> Stage[Exit]:
         if finding is Finding.UNEXPLAINED or (kinked and in_vain):
             fineness = FINER
         if finding is Finding.PROGRESS and at.x is not x:
-            nudged = at.length < NUDGE_AGAIN and not nudged
-            if not nudged:
-                by_model = yield from _go_on(search, by_model, f - at.f)
+            by_model = yield from _go_on(search, by_model, f - at.f)
         elif finding is Finding.EDGE:
-            vouched = yield from _at_an_edge(search, again.allowed, on_edge)
+            vouched = yield from follow_edge(search, on_edge)
+            search.history.ceiling = math.inf
         elif finding is Finding.STEPS:  # nothing near x can vouch for it, but a value of 0 does
             vouched = at.f < gauge.first_value and (at.f == 0.0 or gauge.has_vanished())
             if again.allowed and not vouched:
                 yield from start_again(search, at.x, WIDE ** (1 + in_vain) * at.unit, vouched=False)
         elif kinked and not gauge.noise.random:
-            offset = NUDGE * WIDER**in_vain
+            offset = ASIDE * WIDER**in_vain
             vouched = yield from descend_on_kinks(at, gauge, offset, seen=finding is Finding.KINK)
         if not search.catch_up() and vouched:
             return Exit.CONVERGED
@@ -57,16 +57,6 @@ def confirm(search: Search, again: SecondStarts, on_edge: Solve) -> Stage[Exit]:
         elif not learnt:
             in_vain += 1
     return Exit.UNCONFIRMED
-
-
-def _at_an_edge(search: Search, again: bool, on_edge: Solve) -> Stage[bool]:
-    """Longer steps may pass a jump at far less cost than following it."""
-    at, history = search.at, search.history
-    jump = history.ceiling < math.inf and again
-    passed = jump and (yield from start_again(search, at.x, at.unit, vouched=False))
-    vouched = not passed and (yield from follow_edge(search, on_edge))
-    history.ceiling = math.inf
-    return vouched
 
 
 def _go_on(search: Search, by_model: bool, gain: float) -> Stage[bool]:

@@ -4,6 +4,7 @@ Each active inequality's distance from its limit is a coordinate, and variables 
 Equalities take up no coordinate. A point is found by Newton's method with fixed slopes.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...kernels.linalg import Array
 from ..state import SIZE, Position, Search, Stage
 from ..state.linearised import Linearised
 from ..state.position import median
+from ..state.stage import side_by_side
 from ..steps.constrained_step import constrained_step
 
 NEAR = 1e-3  # in units: a constraint that near is active, for a probe could reach it
@@ -20,13 +22,13 @@ INDEPENDENT = 1e-3  # the least sine between a constraint and those chosen befor
 ITERATIONS = 8  # of Newton's method, each of which must ...
 CONTRACTION = 0.7  # ... leave at most this share of the miss
 REACH = 1e3  # in units: the longest of its steps
-BLOCKED = 1e-3  # of a step: a smaller shortfall is rounding, and not another constraint
+BLOCKED, ROUNDING = 1e-3, 1e-9  # of a step, and in units: a smaller shortfall has no cause
 
 
 class Found(NamedTuple):
     x: Array
     f: float  # at the point that was aimed for, to first order
-    blocked: bool  # by a constraint that is no coordinate
+    penalty: float  # if a constraint that is no coordinate has kept x from that point
 
 
 class Chart:
@@ -39,9 +41,9 @@ class Chart:
         rows = self._rows_at(self._at, row)
         self._equal, self._active, self._axes = _choose(at, rows, at.slopes.multipliers)
         self._sides = np.where(rows.upper < -rows.lower, -1.0, 1.0)[self._active]
-        self._held = np.concatenate([self._equal, self._active])
-        self._basis = np.vstack([rows.matrix[self._held], np.eye(at.n)[self._axes]])
-        self._inverse = np.linalg.inv(self._basis)
+        held = np.concatenate([self._equal, self._active])
+        self._basis = np.vstack([rows.matrix[held], np.eye(at.n)[self._axes]])
+        self._inverse, self._gram = np.linalg.inv(self._basis), self._basis.T @ self._basis
         self._gradient = at.slopes.gradient * at.unit @ self._inverse
         self._size = median(at.unit)  # gives a distance the scale of the variables
 
@@ -65,42 +67,36 @@ class Chart:
 
     def find(self, zs: Array) -> Stage[list[Found | None]]:
         """The feasible points with these coordinates, or None. Each round is one batch."""
-        history, belief = self._search.history, self._search.belief
-        allowed = 0.0 if belief.allowed is None else belief.allowed
-        found: list[Found | None] = [None] * len(zs)
-        open_ = dict.fromkeys(range(len(zs)), (self._at, self._row, np.inf))
+        return side_by_side([self._find(z) for z in zs])
+
+    def _find(self, z: Array) -> Stage[Found | None]:
+        at, row, before = self._at, self._row, np.inf
+        history, allowed = self._search.history, self._search.belief.allowed
+        allowed = np.empty(0) if allowed is None else allowed
         for _ in range(ITERATIONS):
-            asked: dict[int, tuple[Array, float]] = {}
-            for k, (at, row, before) in open_.items():
-                rows = self._rows_at(at, row)
-                miss = self._miss(zs[k], at, rows)
-                hessian, box = self._basis.T @ self._basis, at.limits().clip(-REACH, REACH)
-                d, _, relaxed = constrained_step(hessian, -miss @ self._basis, rows, box)
-                moved, length = self._basis @ d, float(abs(d).max())
-                change = abs(self._slopes @ d)
-                feasible = (
-                    rows.violations(0.0 * d) * rows.norms[: rows.nonlinear] <= allowed
-                ).all()
-                if feasible and ((before < np.inf and (change <= allowed).all()) or not length):
-                    short = float(np.linalg.norm(miss - moved))
-                    blocked = short > BLOCKED * abs(self._at.step_to(at.x)).max() + 1e-9
-                    f = (
-                        row[0]
-                        + self._gradient @ moved
-                        + blocked * short * np.linalg.norm(self._gradient)
-                    )
-                    found[k] = Found(at.x, float(f), blocked)
-                elif not relaxed and length < CONTRACTION * before:
-                    asked[k] = at.point(d), length
-            if not asked:
+            rows = self._rows_at(at, row)
+            miss, box = self._miss(z, at, rows), at.limits().clip(-REACH, REACH)
+            d, _, relaxed = constrained_step(self._gram, -miss @ self._basis, rows, box)
+            length = float(abs(d).max())
+            violations = rows.violations(0.0 * d) * rows.norms[: rows.nonlinear]
+            arrived = not length or (before < np.inf and (abs(self._slopes @ d) <= allowed).all())
+            if arrived and (violations <= allowed).all():
+                return self._found(at.x, row[0], self._basis @ d, miss)
+            if relaxed or not length < CONTRACTION * before:
                 break
-            values, open_ = (yield np.array([x for x, _ in asked.values()])), {}
-            for (k, (x, length)), f in zip(asked.items(), values, strict=True):
-                new = history.row(x) if self._search.task.has_rows else np.array([f])
-                if new is not None and not np.isnan(f):
-                    at = Position(x, f, self._at.box, self._at.unit, linear=self._at.linear)
-                    open_[k] = at, new, length
-        return found
+            f = yield (x := at.point(d))
+            fresh = history.row(x) if self._search.task.has_rows else np.array([f])
+            if fresh is None or np.isnan(f):
+                break
+            at, row, before = replace(at, x=x), fresh, length
+        return None
+
+    def _found(self, x: Array, f: float, within_reach: Array, miss: Array) -> Found:
+        """What is left of the way to z counts to first order, or as steeply uphill if blocked."""
+        short = float(np.linalg.norm(miss - within_reach))
+        blocked = short > BLOCKED * abs(self._at.step_to(x)).max() + ROUNDING
+        penalty = blocked * short * float(np.linalg.norm(self._gradient))
+        return Found(x, float(f + self._gradient @ within_reach), penalty)
 
     def _rows_at(self, at: Position, row: Array) -> Linearised:
         return Linearised.of(at, self._search.task, self._slopes, row[self._first :])

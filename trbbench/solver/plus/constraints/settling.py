@@ -17,7 +17,9 @@ from .chart import Chart, Found
 Settle = Callable[[Search], Stage[Exit]]
 RADII = (1e-2, 1.0, SIZE)  # in units: of the model's new starts, while they gain nothing
 VALID = 1.0  # in units: a lower point that is further away needs a new chart
+ABOVE_NOISE = 100.0  # ... if it gains so many noise levels, for under noise the probes go that far
 SPACING, POINTS = 1e-3, 8  # in units: a line on which a cubic leaves only the constraints' noise
+CUBIC = 4  # its coefficients
 SIGMAS = 3.0  # of that noise: a smaller violation cannot be told from none
 
 
@@ -53,41 +55,52 @@ def _in_the_chart(search: Search, settle: Settle) -> Stage[tuple[Exit, float]]:
     inner = chart.position()
     if (best := (yield from chart.find(inner.x[None]))[0]) is None:
         return Exit.UNCONFIRMED, math.inf
-    origin, inner.f, known = at.x, best.f, {inner.x.tobytes(): best.x}
-    at.x = best.x
+    at.x, inner.f = best.x, best.f
     if inner.n == 0:
         return Exit.CONVERGED, best.f
-    estimate = Belief(belief.noise)
-
-    def answer(request: Array) -> Stage[Any]:
-        nonlocal best
-        belief.settled, belief.f = estimate.settled, estimate.f
-        belief.x = None if estimate.x is None else known[estimate.x.tobytes()]
-        zs = np.atleast_2d(request)
-        found: list[Found | None] = yield from chart.find(zs)
-        for z, point in zip(zs, found, strict=True):
-            if point is not None and best is not None:
-                known[z.tobytes()] = point.x
-                if point.f < best.f - CLEARLY * gauge.negligible():
-                    best, at.x = point, point.x
-                    if point.blocked or (
-                        abs(at.step_to(origin)).max() > VALID and not gauge.level()
-                    ):
-                        raise _OffTheChart
-        values = np.array([math.nan if point is None else point.f for point in found])
-        return values if request.ndim == 2 else float(values[0])
 
     first = best.f + max(abs(gauge.first_value - best.f), gauge.first_response)
     inner_gauge = replace(gauge, at=inner, first_value=first, far=np.full(inner.n, np.inf))
-    inner_history = History(inner.n, None, task.batch)
+    inner_history, values = (
+        History(inner.n, None, task.batch),
+        _Values(search, chart, inner.x, best),
+    )
     inner_history.note(inner.x, inner.f)
-    stages = settle(Search(inner, inner_gauge, inner_history, estimate, Task(task.batch)))
+    stages = settle(Search(inner, inner_gauge, inner_history, values.estimate, Task(task.batch)))
     try:
-        ending = yield from relay(relay(stages, inner_history.evaluate), answer)
+        ending = yield from relay(relay(stages, inner_history.evaluate), values.answer)
     except _OffTheChart:
         ending, belief.x, belief.settled = Exit.UNCONFIRMED, None, False
-    at.f = best.f
-    return ending, best.f
+    at.x, at.f = values.best.x, values.best.f
+    return ending, at.f
+
+
+class _Values:
+    """Answers the stages in the chart, and passes on what they believe in the caller's terms."""
+
+    def __init__(self, search: Search, chart: Chart, z: Array, found: Found) -> None:
+        self.best, self.estimate = found, Belief(search.belief.noise)
+        self._first = found.f
+        self._search, self._chart, self._points = search, chart, {z.tobytes(): found.x}
+
+    def answer(self, request: Array) -> Stage[Any]:
+        belief, estimate, zs = self._search.belief, self.estimate, np.atleast_2d(request)
+        belief.settled, belief.f = estimate.settled, estimate.f
+        belief.x = None if estimate.x is None else self._points[estimate.x.tobytes()]
+        found = yield from self._chart.find(zs)
+        values = np.array([self._note(z, point) for z, point in zip(zs, found, strict=True)])
+        return values if request.ndim == 2 else float(values[0])
+
+    def _note(self, z: Array, found: Found | None) -> float:
+        if found is None:
+            return math.nan
+        at, gauge = self._search.at, self._search.gauge
+        self._points[z.tobytes()] = found.x
+        if found.f < self.best.f - CLEARLY * gauge.negligible():
+            self.best, far = found, abs(at.step_to(found.x)).max() > VALID
+            if found.penalty or (far and found.f < self._first - ABOVE_NOISE * gauge.level()):
+                raise _OffTheChart
+        return found.f + found.penalty
 
 
 def _measure_noise(search: Search) -> Stage[None]:
@@ -99,6 +112,6 @@ def _measure_noise(search: Search) -> Stage[None]:
     rows = [row for row in map(history.row, points) if row is not None]
     if len(rows) == POINTS and belief.allowed is not None:
         values = np.array(rows)[:, 1 + task.outputs.residuals :]
-        squares = np.linalg.lstsq(np.vander(ts, 4), values - values[0], rcond=None)[1]
-        belief.unresolved = SIGMAS * np.sqrt(squares / (POINTS - 4))
+        squares = np.linalg.lstsq(np.vander(ts, CUBIC), values - values[0], rcond=None)[1]
+        belief.unresolved = SIGMAS * np.sqrt(squares / (POINTS - CUBIC))
         belief.allowed = np.maximum(belief.allowed, belief.unresolved)

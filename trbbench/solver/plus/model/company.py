@@ -1,7 +1,7 @@
 """What the other workers evaluate while one evaluates the model's trial point.
 
-Some try other radii. The rest sample the gradient where the step is expected to end, before it is
-accepted (Byrd, Schnabel and Shultz, 1988), along the directions in which it is least certain.
+They sample the gradient where the step is expected to end, before it is accepted (Byrd, Schnabel
+and Shultz, 1988), along the directions in which it is least certain.
 """
 
 import numpy as np
@@ -10,12 +10,8 @@ from scipy.linalg.lapack import dsyev
 from ...kernels.linalg import Array
 from .rules import LocalRules
 
-RADII = (2.5, 0.4, 6.0, 0.15)  # of the other steps, relative to the model's own, in this order
-TRYING = 4  # one worker in so many tries another radius
 SPREAD = 0.3  # of the step: how far from its end the gradient is sampled
-DISTINCT = 0.1  # of the step: a point nearer to another would teach the model little
 NEAREST = 0.1  # of ρ: the least distance of those samples
-FURTHER = 0.25  # of those factors: how much a step that no radius holds back is prolonged
 
 
 def company(rules: LocalRules, count: int) -> Array:
@@ -23,11 +19,6 @@ def company(rules: LocalRules, count: int) -> Array:
     step = model.step_within(radii.delta) if rules.probing else model.step
     length = float(abs(step).max())
     steps = [step] * (rules.probing and length > 0.0)
-    for factor in RADII[: (count + 1) // TRYING] if length > 0.0 else ():
-        other = model.step_within(factor * length)
-        if abs(other - step).max() < DISTINCT * length:  # the region does not hold the step back
-            other = (1.0 + FURTHER * factor) * step
-        steps.append(other)
 
     way = step if length > 0.0 else at.axis(0)
     directions = dsyev(rules.doubt(way))[1].T[::-1] * at.signs()[:, None]

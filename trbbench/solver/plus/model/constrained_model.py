@@ -21,6 +21,8 @@ RECENTRINGS = 3  # for one step; each follows a change of the merit function
 class ConstrainedModel(VectorModel):
     """Its values are those of the merit function, which is f unless a constraint is violated."""
 
+    needs_slopes_only = True
+
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         self._merit = Merit(search)

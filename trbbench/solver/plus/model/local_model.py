@@ -21,8 +21,8 @@ from ...kernels.simd import padded, zeros
 from ...powell.failures import stand_in
 from ...powell.inverse import DegenerateError
 from ..state import Search
-from ..steps.evening import evening
 from ..steps.newton import dense_quadratic
+from .evening import evening
 from .metric import Metric
 
 POINTS_PER_VARIABLE = 6  # more make the fit slower, and no better
@@ -38,6 +38,8 @@ MOST_NOISE = 3.0  # relative to the error of the Hessian: more would leave the m
 class LocalModel:
     """It moves the position to each better point, and keeps its units even."""
 
+    needs_slopes_only = False  # a step can be found though noise drowns the curvature
+
     def __init__(self, search: Search) -> None:
         at, n, size = search.at, search.at.n, self._capacity(search)
         self.at, self._noise, self.capacity = at, search.gauge.noise, size
@@ -49,8 +51,7 @@ class LocalModel:
         self.step, self.change, self.point = self._step[:n], 0.0, at.x
         self.worthwhile = False  # whether the step is worth an evaluation, however short it is
         self.metric = Metric(n, METRIC_POWER)
-        # The covariance of g, in units of Δ times the error of the Hessian, and that product.
-        self.doubt, self.error = np.eye(n), 0.0
+        self.doubt = np.eye(n)  # the covariance of g, in units of Δ times the error of the Hessian
         self._space = Workspace(
             zeros(size + 1, n),
             zeros(size + n, n + 1),
@@ -100,7 +101,7 @@ class LocalModel:
         return length, bend
 
     def step_within(self, delta: float) -> Array:
-        """The step of the present fit for another radius."""
+        """The step of the present fit, which does not become the trial step."""
         step = zeros(self.at.n)
         self._solve(delta, step)
         return step[: self.at.n]
@@ -159,4 +160,4 @@ class LocalModel:
         error = fit_locally(*data, self._prior, self._space, self._q.gradient, hessian, self.doubt)
         if not math.isfinite(error):
             raise DegenerateError
-        self.error, self._hessian_error = error / delta, error / delta**2
+        self._hessian_error = error / delta**2

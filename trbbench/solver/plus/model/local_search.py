@@ -96,6 +96,8 @@ class LocalSearch:
         fine = rho < FINE or (rho < COARSE and rise < FAINT * abs(at.f))
         if fine or gauge.noise.random is not None:  # until then, noise would hardly matter
             yield from follow_noise(at, gauge, rise)
+        if self.model.needs_slopes_only:
+            rise += rho * float(abs(self.model.gradient).max())
         return rise < ABOVE_NOISE * gauge.level()
 
 

@@ -11,8 +11,8 @@ from ...powell.rules import Rules
 from .local_model import LocalModel
 
 TOLERATED_DOUBT = 6.0  # in g, relative to that left by one point a step away along each axis
-HELD_DOUBT = 300.0  # likewise, for a variable that the gradient holds at a bound
 EXACT, EAGER = 0.1, 3.0  # a step predicted to within this share lets Δ grow by this factor
+LONG = 0.499  # of Δ, less rounding: a shorter step says nothing of the region
 SHRINK = 0.1  # of Δ after a short step, as in Powell's codes
 UPHILL = 1.5  # a geometry step goes uphill only if that removes this much more doubt
 GEOMETRY_STEPS = 3  # for each variable, without a success: more do not help
@@ -63,11 +63,11 @@ class LocalRules(Rules):
     def resize(self, ratio: float, length: float) -> None:
         """After a long step that the model predicted well, Δ grows faster than Powell's."""
         super().resize(ratio, length)
-        if abs(ratio - 1.0) < EXACT and 2.002 * length >= self.radii.delta:
+        if abs(ratio - 1.0) < EXACT and length >= LONG * self.radii.delta:
             self.radii.set_delta(EAGER * length)
 
     def plan_geometry(self, after_short_step: bool) -> bool:
-        """Step along the direction in which g is least certain, unless a bound settles it."""
+        """Step along the direction in which g is least certain."""
         model, radii, at = self.model, self.radii, self.model.at
         if after_short_step:
             radii.set_delta(SHRINK * radii.delta)
@@ -91,13 +91,8 @@ class LocalRules(Rules):
 
     def doubt(self, step: Array) -> Array:
         """The covariance of g, where the metric is round and a radius along `step` has length 1."""
-        model, doubt = self.model, self.model.doubt
-        if (held := model.at.held(model.gradient)).any():
-            spread = np.sqrt(doubt.diagonal())
-            free = ~(held & (abs(model.gradient) > model.error * spread) & (spread < HELD_DOUBT))
-            doubt = doubt * np.outer(free, free)
-        inverse = model.metric.inverse_root
-        return inverse @ doubt @ inverse.T / self._stretch(step)
+        inverse = self.model.metric.inverse_root
+        return inverse @ self.model.doubt @ inverse.T / self._stretch(step)
 
     def probes(self, directions: Array, step: Array) -> Array:
         """Those directions as steps, in radii, that are as long in the metric as one along `step`.

@@ -106,7 +106,7 @@ class VectorModel(LocalModel):
             self.hessian += self._pull @ slopes[:, own].T
             belief = self._search.belief
             belief.jacobian, belief.jacobian_error = slopes[:, own].T / at.unit, None
-        if not np.isfinite(self.hessian).all():
+        if not np.isfinite(self.hessian.sum() + slopes.sum()):
             raise DegenerateError
         self._prepare(delta)
 

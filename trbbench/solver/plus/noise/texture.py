@@ -60,7 +60,10 @@ def zoom(at: Position, gauge: Gauge, step: Array) -> Stage[tuple[Texture, float]
 
 
 def _smooth(sizes: list[float]) -> Texture:
-    return Texture.ROUNDED if _decay(sizes[:SPAN]) < KINKED else Texture.SMOOTH
+    """A rounded kink shows in each of the first halvings, which rounding errors seldom fake."""
+    powers = -np.diff(np.log2(sizes[:SPAN]))
+    rounded = powers.size == SPAN - 1 and (abs(powers - 1.0) < KINKED - 1.0).all()
+    return Texture.ROUNDED if rounded else Texture.SMOOTH
 
 
 def _decay(sizes: list[float]) -> float:

@@ -11,7 +11,7 @@ from .history import History
 from .position import Position
 from .task import Task
 
-RUNAWAY = 1e25  # in first units: far beyond any minimum, yet short of overflow in a model
+RUNAWAY = 1e20  # in first units: far beyond any minimum, yet short of overflow in a model
 CLEARLY = 10.0  # times a negligible gain: less may be the luck of rounding
 ELSEWHERE = 100.0  # in tolerances: a nearer point shares the confirmation of x
 
@@ -25,7 +25,14 @@ class Search(NamedTuple):
 
     @classmethod
     def begin(cls, at: Position, rho_end: float | None, belief: Belief, task: Task) -> "Search":
-        gauge = Gauge(at, belief.noise, rho_end, task.batch, abs(at.x) + RUNAWAY * at.unit, at.f)
+        gauge = Gauge(
+            at,
+            belief.noise,
+            rho_end,
+            task.batch,
+            abs(at.x) + RUNAWAY * max(at.unit.max(), 1.0),
+            at.f,
+        )
         return cls(at, gauge, History(at.n, belief.noise.digits, task.batch), belief, task)
 
     def restarted(self, x: Array, unit: Array) -> "Search":

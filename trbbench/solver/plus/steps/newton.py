@@ -10,7 +10,6 @@ from ...kernels.quadratic import Quadratic
 from ...kernels.simd import padded, zeros
 
 FAR = 1e3  # times the last step: the longest Newton step, where the Hessian is nearly singular
-SHRINKING = 0.75  # the power of its overstatement by which a Hessian is scaled down
 FIRST = 0.3  # of the curvature along the first step, which mostly follows the steepest direction
 SQUARE_ON = 1e-12  # the cosine between a step and the change of gradient that shows no curvature
 
@@ -59,8 +58,8 @@ def convex(matrix: Array, least_share: float, least: float = 1e-300) -> Array:
     return (axes * np.maximum(sizes, max(least_share * sizes.max(), least))) @ axes.T
 
 
-def bfgs(hessian: Array | None, step: Array, change: Array, shrinking: bool) -> Array | None:
-    """The update. `shrinking` first scales down a Hessian that overstates the curvature."""
+def bfgs(hessian: Array | None, step: Array, change: Array) -> Array | None:
+    """The update, or None if rounding has ruined the Hessian."""
     curvature, size = float(step @ change), float(abs(change).max())
     if not curvature > SQUARE_ON * float(abs(step).max()) * size:
         return hessian
@@ -70,7 +69,6 @@ def bfgs(hessian: Array | None, step: Array, change: Array, shrinking: bool) -> 
     expected = float(step @ product)
     if not expected > 0.0:
         return None
-    shrink = min(1.0, curvature / expected) ** SHRINKING if shrinking else 1.0
     kept = hessian - np.outer(product, product / expected)
-    updated = shrink * kept + np.outer(change, change / curvature)
+    updated = kept + np.outer(change, change / curvature)
     return updated if np.isfinite(updated).all() else None
