@@ -108,6 +108,11 @@ def test_the_page_runs(page, tmp_path):
     assert done.returncode == 0, done.stdout[-4000:]
 
 
+def test_the_readme_links_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
 @each_page
 def test_its_links_resolve(page):
     assert list(broken_links(page)) == []
