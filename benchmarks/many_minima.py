@@ -13,11 +13,9 @@ TARGETS = np.logspace(2, -8, 51)
 BUDGETS = (30, 100, 300)  # evaluations for each variable
 SIZES = (2, 5, 10)
 TUNED, FIRST_OTHER = 5, 101  # `starts="auto"` was tuned on the instances from 1 to 5
+PEERS = ["cmaes-ipop", "slsqp+restarts"]
 EDGE = 5.0  # of the box
-RADII = (
-    2.0,
-    1e-10,
-)  # as in the suite `bbob-coco`, for the solvers that have no defaults of their own
+RADII = 2.0, 1e-10  # as in the suite `bbob-coco`, for solvers without defaults of their own
 
 
 def _shares(solver: str, number: int, n: int, instance: int) -> list[dict[str, Any]]:
@@ -32,7 +30,7 @@ def _shares(solver: str, number: int, n: int, instance: int) -> list[dict[str, A
 
 def bbob(solvers: list[str], repeats: int) -> pd.DataFrame:
     """On `repeats` instances of each kind. `trb-plus` is given `starts="auto"`."""
-    solvers = ["trb-plus-starts" if solver == "trb-plus" else solver for solver in solvers]
+    solvers = ["trb-plus-starts" if solvers[0] == "trb-plus" else solvers[0], *PEERS]
     instances = [*range(1, 1 + min(repeats, TUNED)), *range(FIRST_OTHER, FIRST_OTHER + repeats)]
     cases = [(s, k, n, i) for s in solvers for k in range(1, 25) for n in SIZES for i in instances]
     groups = gathered(_shares, cases).groupby(["solver", "instances"], sort=False)

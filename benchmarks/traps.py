@@ -51,7 +51,11 @@ TRAPS: dict[str, tuple[Function, Any, float]] = {
     "oblique jump": (fenced(100.0), [-1, 1], 2),
     "curved edge": (lambda x: np.nan if x @ x > 1 else x @ [1, 2, 2], [0, 0, 0], -3),
     "walls": (lambda x: np.nan if x.min() < 0 else np.sum((x - [-1, 1, -2]) ** 2), [1, 2, 1], 5),
-    "stray failures": (lambda x: np.nan if zlib.crc32(x) % 10 == 0 else rosen(x), [0, 0.3, 1], 0),
+    "stray failures": (
+        lambda x: np.nan if zlib.crc32(x.tobytes()) % 10 == 0 else rosen(x),
+        [0, 0.3, 1],
+        0,
+    ),
     "a wall that ends": (
         lambda x: np.nan if x[0] > 1 and x[1] < 1.9 else 1e4 * (x[0] - 1.5) ** 2 + (x[1] - 2) ** 4,
         [0.9, 0.1],

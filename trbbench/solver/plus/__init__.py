@@ -1,7 +1,7 @@
 """`variant="plus"`. docs/plus.md explains it, and method.py is the place to start reading.
 
 Each folder imports only from those after it:
-constraints, confirm, approach, model, noise, steps, state.
+starts, constraints, confirm, approach, model, noise, steps, state.
 """
 
 from .method import run_plus

@@ -37,7 +37,10 @@ def test_nists_certified_deviations(nist, name):
     problem = nist[f"{name}_start2"]
     fit = least_squares(problem.residuals, problem.x0)
     assert fit.success and 2 * fit.cost == pytest.approx(problem.f_star, rel=1e-6)
-    np.testing.assert_allclose(fit.stderr, CERTIFIED[name], rtol=0.01)
+    errors = fit.stderr
+    if name.startswith("lanczos"):  # its three decays may come in any order; NIST's is by rate
+        errors = errors.reshape(3, 2)[np.argsort(fit.x[1::2])].ravel()
+    np.testing.assert_allclose(errors, CERTIFIED[name], rtol=0.01)
 
 
 @pytest.mark.parametrize("name", ["bennett5", "mgh10"])
