@@ -132,7 +132,8 @@ def constraints(solvers: list[str], repeats: int) -> pd.DataFrame:
 
 
 def held_out_constraints(solvers: list[str], repeats: int) -> pd.DataFrame:
-    return MEASURE.table(["held-out"], MEASURE.solvers, repeats)
+    """Beside the peer on the exact input alone, since these problems are slow to evaluate."""
+    return MEASURE.table(["held-out"], [OURS], repeats)
 
 
 if __name__ == "__main__":

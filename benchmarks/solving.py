@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from trbbench import Problem
 from trbbench.adapters.protocol import BudgetSpent, interpret
+from trbbench.adapters.restarts import restarting
 from trbbench.experiment.lookup import find_solver
 from trbbench.store.status import Status
 
@@ -38,11 +39,12 @@ class Trace:
 
 
 @cache
-def _loaded(name: str) -> Callable[..., Any]:
+def _loaded(name: str) -> tuple[Callable[..., Any], bool]:
+    """The solver, and whether it is to be restarted."""
     solver = find_solver(name, Path())
     if solver.missing():
         raise SystemExit(solver.missing())
-    return solver.load()
+    return solver.load(), solver.restarts
 
 
 def solve(
@@ -68,10 +70,13 @@ def solve(
         trace.held.append(f if better else trace.held[-1] if trace.held else math.inf)
         return seen
 
+    solver, restarts = _loaded(name)
+    if restarts:
+        solver = restarting(solver, lambda: len(trace.true))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            returned = _loaded(name)(replace(problem, fun=fun, own_defaults=not shared), **options)
+            returned = solver(replace(problem, fun=fun, own_defaults=not shared), **options)
         except BudgetSpent:
             return trace
     status, _, x = interpret(returned, spent=len(trace.true) >= problem.maxfev)

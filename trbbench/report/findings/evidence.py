@@ -47,8 +47,8 @@ def _test(leads: Leads) -> Iterator[str]:
         yield f"Its lead over every rival passes a paired test, at p ≤ {leads.risk:.2g}."
     else:
         yield (
-            f"That is no clear lead, which needs p ≤ {leads.risk:.2g} in a paired test: more than "
-            "a 95% interval that excludes 1."
+            f"That is no clear lead, which needs p ≤ {leads.risk:.2g} in a paired test. Even "
+            "a 95% interval that excludes 1 would not be enough."
         )
         if behind := [labels[s] for s in leads.behind_first]:
             yield f"{labels[first]} is clearly ahead of {some(behind, 8)}."
