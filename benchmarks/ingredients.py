@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
+
 
 def _returns(value: Any) -> Callable[..., Any]:
     return lambda *_, **__: value
@@ -28,7 +30,7 @@ Patches = dict[str, dict[str, Any]]
 APPROACH: Patches = {
     "correcting the units by the first steps": {"approach.first_set.correct_units": _skips()},
     "… and trying ordinary ones for a tiny start": {"approach.units._try_ordinary_units": _skips()},
-    "evening the units in the model": {"model.local_model.evening": _returns(None)},
+    "evening the units in the model": {"model.local_model.evening": _returns(np.empty(0))},
     "the first steps of descent": {"approach.approach.LEAST_N": math.inf},
     "… and more of them at walls": {"approach.approach.CLEAR": 0},
     "the local model": {"approach.approach.MODEL_N": 0},

@@ -1,17 +1,28 @@
 """How kernels are compiled and cached."""
 
 import hashlib
+import inspect
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import wraps
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast
 
-from numba import config, njit
+import numpy as np
+from numba import config, njit, types
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# The arguments of `loops`: arrays of doubles in any layout. It may write only those named `Out`.
+Vector = Annotated[np.ndarray, types.Array(types.float64, 1, "A", readonly=True)]
+Matrix = Annotated[np.ndarray, types.Array(types.float64, 2, "A", readonly=True)]
+VectorOut = Annotated[np.ndarray, types.Array(types.float64, 1, "A")]
+MatrixOut = Annotated[np.ndarray, types.Array(types.float64, 2, "A")]
+_SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
 
 _SOURCES = sorted(Path(__file__).parent.glob("*.py"))
 _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
@@ -27,7 +38,8 @@ def _if_offered(**options: Any) -> dict[str, Any]:
 
 # No fast-math, so comparisons with NaN keep their meaning. Without numba's runtime a kernel
 # cannot allocate, counts no references and is cheap to call.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy"} | _if_offered(_nrt=False, no_cfunc_wrapper=True)
+_ALLOCATING: dict[str, Any] = {"error_model": "numpy"} | _if_offered(no_cfunc_wrapper=True)
+_OPTIONS = _ALLOCATING | _if_offered(_nrt=False)
 
 
 def helper(function: F) -> F:
@@ -37,16 +49,44 @@ def helper(function: F) -> F:
 
 
 def kernel(function: F) -> F:
-    """Compile a function that Python calls, and cache it on disk where that is possible."""
+    """Compile a function that Python calls with padded arrays (see simd.py)."""
+    return cast(F, _cached(function, _OPTIONS))
+
+
+def loops(function: F) -> F:
+    """Compile plain loops over ordinary arrays, where NumPy's calls would cost more than the work.
+
+    The function may allocate. It is compiled once, for its annotations, and checks no index. Since
+    the cache watches only its own file and this folder, its constants must stand there.
+    """
+    kinds = [each.annotation for each in inspect.signature(function).parameters.values()]
+    signature = tuple(_SCALARS.get(kind) or kind.__metadata__[0] for kind in kinds)
+    compiled, ready = _cached(function, _ALLOCATING), False
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal ready
+        if not ready:
+            with global_compiler_lock:
+                if not ready:
+                    compiled.compile(signature)
+                    compiled.disable_compile()
+                    ready = True
+        return compiled(*arguments)
+
+    return cast(F, call)
+
+
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     # numba checks only a kernel's own file for changes, though it links in code from the others.
     # The cache is filed under the function's name, so the name carries a digest of them all.
     function.__qualname__ += f"_{_DIGEST}"
     try:
-        compiled = njit(cache=True, **_OPTIONS)(function)
+        compiled = njit(cache=True, **options)(function)
     except RuntimeError:  # neither the package nor the user's cache folder is writable
-        compiled = njit(**_OPTIONS)(function)
+        compiled = njit(**options)(function)
     _ENTRY_POINTS.append(compiled)
-    return cast(F, compiled)
+    return compiled
 
 
 def require_jit() -> None:

@@ -15,7 +15,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from .compiler import helper, kernel
+from .compiler import Matrix, Vector, helper, loops
 from .linalg import Array
 
 # Each is relative, for normals whose largest entry is 1.
@@ -60,16 +60,35 @@ def solve_qp(
     free variables, so a multiplier is ≥ 0 at an upper side and ≤ 0 at a lower one. A variable at a
     bound equals it. Unless the status is SOLVED, d and the multipliers are 0.
     """
-    n, m = len(gradient), len(matrix)
+    d, multipliers, status = _solve(hessian, gradient, matrix, lower, upper, low, high)
+    return d, multipliers, _STATUSES[status]
+
+
+@loops
+def _solve(
+    hessian: Matrix,
+    gradient: Vector,
+    matrix: Matrix,
+    lower: Vector,
+    upper: Vector,
+    low: Vector,
+    high: Vector,
+) -> tuple[Array, Array, int]:
+    n, m = gradient.size, lower.size
     factors, vectors = np.zeros((3, n, n)), np.zeros((GRADIENT + 1, n))
     normals, limits = np.zeros((m + n, n)), np.zeros((MULTIPLIER + 1, m + n))
-    factors[U], vectors[GRADIENT] = hessian, gradient
-    if m:
-        normals[:m], limits[LOWER, :m], limits[UPPER, :m] = matrix, lower, upper
-    limits[LOWER, m:], limits[UPPER, m:] = low, high
+    for i in range(n):
+        vectors[GRADIENT, i] = gradient[i]
+        limits[LOWER, m + i], limits[UPPER, m + i] = low[i], high[i]
+        for j in range(n):
+            factors[U, i, j] = hessian[i, j]
+    for row in range(m):
+        limits[LOWER, row], limits[UPPER, row] = lower[row], upper[row]
+        for j in range(n):
+            normals[row, j] = matrix[row, j]
     d = np.zeros(n)
     status = _dual_active_set(factors, vectors, normals, limits, np.zeros(n, np.int64), d)
-    return d if status == _SOLVED else np.zeros(n), limits[MULTIPLIER, :m], _STATUSES[status]
+    return d if status == _SOLVED else np.zeros(n), limits[MULTIPLIER, :m], status
 
 
 @helper
@@ -242,7 +261,7 @@ def _finish(vectors: Array, limits: Array, active: Array, free: int, near: float
             d[row - m] = side * vectors[LIMIT, i]
 
 
-@kernel
+@helper
 def _dual_active_set(
     factors: Array, vectors: Array, normals: Array, limits: Array, active: Array, d: Array
 ) -> int:

@@ -1,4 +1,4 @@
-"""The algebra of the local fit of `variant="plus"`; plus/approach/local_model.py has the model."""
+"""The algebra of the local fit of `variant="plus"`; plus/model/local_model.py has the model."""
 
 import math
 from typing import NamedTuple
@@ -10,6 +10,8 @@ from .simd import LANES
 NUGGET = 1e-11  # on a unit diagonal; keeps the factor finite when points nearly coincide
 RIDGE = 1e-8  # keeps g finite along directions that no point has probed
 
+SHARED, SCALE, SCRATCH, WEIGHTS, PLACE = range(5)  # the rows of `by_point`
+
 
 class Workspace(NamedTuple):
     """Padded scratch for a set of at most M points in n variables."""
@@ -17,7 +19,7 @@ class Workspace(NamedTuple):
     u: Array  # (M + 1) × n: the points, measured from the best one, times the metric's root
     columns: Array  # (M + n) × (n + 1): [y | values less the old curvature], then the ridge
     table: Array  # M × (M + n + 1)
-    by_point: Array  # 4 × (M + n)
+    by_point: Array  # 5 × (M + n)
     triangle: Array  # (n + 2) × (n + 1)
 
 
@@ -62,6 +64,17 @@ def _whiten(
         for j in range(first, i):
             table[i, j] = 0.0
         table[i, i] = pivot
+
+
+@helper
+def unwhiten(w: Workspace, m: int, z: Array) -> None:
+    """z = D R⁻¹ z"""
+    solved, side = w.by_point[SCRATCH], m + -m % LANES
+    clear(solved)
+    for j in range(m - 1, -1, -1):
+        first = j - j % LANES
+        solved[j] = (z[j] - dot(w.table[j, first:side], solved[first:])) / w.table[j, j]
+        z[j] = solved[j] * w.by_point[SCALE, j]
 
 
 @helper
@@ -111,7 +124,7 @@ def _gather(
         if dot(y, y) > 0.0:
             clear(w.u[m])
             add_rows(w.u[m], y, root[:n])
-            y[n] = values[j] - values[best]
+            y[n], w.by_point[PLACE, m] = values[j] - values[best], j
             m += 1
     return m
 
@@ -129,13 +142,15 @@ def fit_locally(
     gradient: Array,
     hessian: Array,
     doubt: Array,
-) -> float:
+) -> tuple[float, int]:
     """Generalised least squares for g; the change of the Hessian follows from the multipliers.
 
-    Lengths are in units of Δ · unit. Returns the size of the Hessian's error, NaN on failure.
+    Lengths are in units of Δ · unit. Returns the size of the Hessian's error, NaN on failure, and
+    the number of points that differ from the best.
     """
     n, m = unit.size, _gather(points, values, best, unit, delta, root, w)
-    shared, scale, scratch, weights = w.by_point[0], w.by_point[1], w.by_point[2], w.by_point[3]
+    shared, scale = w.by_point[SHARED], w.by_point[SCALE]
+    scratch, weights = w.by_point[SCRATCH], w.by_point[WEIGHTS]
     product, typical = w.u[w.u.shape[0] - 1], 0.0
     for j in range(m):
         clear(product)
@@ -162,12 +177,10 @@ def fit_locally(
     size = 0.0
     for j in range(m):
         size = math.hypot(size, w.columns[j, n])
+        weights[j] = w.columns[j, n]
+    unwhiten(w, m, weights)
     resize = 1.0
-    clear(scratch)
     for j in range(m - 1, -1, -1):
-        first = j - j % LANES
-        scratch[j] = (w.columns[j, n] - dot(table[j, first:side], scratch[first:])) / table[j, j]
-        weights[j] = scratch[j] * scale[j]
         resize += gain * weights[j] * shared[j]
     for i in range(n):
         assign(hessian[i], resize, hessian[i])
@@ -181,7 +194,7 @@ def fit_locally(
         check += gradient[i] + doubt[i, i] + hessian[i, i]
         for j in range(i):
             hessian[j, i] = hessian[i, j]
-    return size / math.sqrt(max(1, m - n)) + 0.0 * check if m else math.nan
+    return size / math.sqrt(max(1, m - n)) + 0.0 * check if m else math.nan, m
 
 
 @kernel

@@ -4,6 +4,7 @@ LLVM maps a pack to whatever vector registers the processor has. Arrays are padd
 whole packs, so loops have no scalar tail, and sums run in a fixed order without fast-math.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -27,9 +28,9 @@ def padded(size: int) -> int:
 def zeros(*shape: int) -> np.ndarray:
     """Zeros whose rows are padded to whole packs and start on cache lines."""
     shape = (*shape[:-1], padded(shape[-1]))
-    count = int(np.prod(shape))
+    count = math.prod(shape)
     memory = np.zeros(count + LANES)
-    skip = -memory.ctypes.data % 64 // 8
+    skip = -memory.__array_interface__["data"][0] % 64 // 8
     return memory[skip : skip + count].reshape(shape)
 
 

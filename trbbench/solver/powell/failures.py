@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..kernels.linalg import Array
+from ..kernels.short import median
 
 HUGE = 1e100  # values from here up, like NaN and ±inf, mark a failed evaluation
 
@@ -14,8 +15,8 @@ def usable(f: float) -> float:
 
 def stand_in(values: Array) -> float:
     """A value that turns the model away from a failed point without swamping its curvature."""
-    least = float(np.nanmin(values))
+    least = float(np.fmin.reduce(values))
     above = values[values > least]
     if above.size == 0:
         return least + max(1e-3 * abs(least), 1e-30)
-    return float(np.median(above))
+    return median(above)

@@ -9,6 +9,7 @@ import numpy as np
 from ..kernels import system as rows
 from ..kernels.box_qp import solve_box_qp
 from ..kernels.linalg import Array
+from ..kernels.short import clipped
 from .inverse import DegenerateError
 from .model import FirstSet, Model
 from .settings import Settings
@@ -45,8 +46,8 @@ def stencil(centre: Array, rho: float, npt: int, lower: Array, upper: Array) -> 
     above, below = upper - centre, centre - lower
     sign = np.where((above >= 0.5 * rho) & ((above >= 0.999 * rho) | (above >= below)), 1.0, -1.0)
     behind = np.where(sign > 0.0, below, above)
-    first = np.clip(centre + sign * rho, lower, upper)
-    second = np.clip(centre + sign * np.where(behind >= 0.5 * rho, -rho, 2.0 * rho), lower, upper)
+    first = clipped(centre + sign * rho, lower, upper)
+    second = clipped(centre + sign * np.where(behind >= 0.5 * rho, -rho, 2.0 * rho), lower, upper)
 
     points = np.tile(centre, (npt, 1))
     axes = np.arange(min(npt - 1, 2 * n))

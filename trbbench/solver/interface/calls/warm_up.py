@@ -1,10 +1,8 @@
 """Compile every kernel ahead of its first use."""
 
-import numpy as np
-
-from ...kernels.dense_qp import solve_qp
 from ...kernels.linalg import Array
 from ..problem.options import VARIANTS
+from .least_squares import least_squares
 from .minimize import minimize
 
 
@@ -17,5 +15,5 @@ def compile_kernels() -> None:
     for variant in VARIANTS:
         for bounds in (None, [(-2.0, 2.0)] * 2):
             minimize(_valley, [-1.0, 1.0], bounds=bounds, variant=variant, maxfev=100)
-    one = np.ones(1)
-    solve_qp(np.eye(1), one, np.eye(1), -one, one, -one, one)
+    inside = {"type": "ineq", "fun": lambda x: 1.0 - x @ x}
+    least_squares(lambda x: x - 1.0, [-1.0, 1.0], constraints=inside, maxfev=20)

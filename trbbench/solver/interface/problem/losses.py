@@ -45,9 +45,9 @@ class Loss:
     rho: Callable[[Array], Any] | None  # None for plain squares
 
     def cost(self, residuals: Array) -> float:
+        if self.rho is None:
+            return 0.5 * float(residuals.dot(residuals))
         with np.errstate(over="ignore", invalid="ignore"):
-            if self.rho is None:
-                return 0.5 * float(residuals @ residuals)
             return 0.5 * self.f_scale**2 * float(self._at(residuals)[1][0].sum())
 
     def derivatives(self, residuals: Array) -> tuple[Array, Array]:

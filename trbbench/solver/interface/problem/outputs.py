@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 
 from ...kernels.linalg import Array
+from ...kernels.short import largest
 from ...powell.failures import HUGE
 from .constraints import Constraint
 from .losses import Loss
 from .reals import read_value, read_vector
+
+_PLACE_OF_F = np.zeros(1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,18 +84,17 @@ class Layout:
 
     def row(self, parts: Parts) -> tuple[float, Array | None]:
         """f, and the row unless the evaluation failed. A failure may have any size."""
-        row = np.hstack([math.nan, *parts.constraints])
-        if self.loss is None:
-            f, count = float(parts.first), 0
+        count = 0 if isinstance(parts.first, float) else parts.first.size
+        row = np.concatenate([_PLACE_OF_F, *[parts.first] * bool(count), *parts.constraints])
+        if isinstance(parts.first, float):
+            f = parts.first
+        elif self.loss is not None and largest(parts.first) < HUGE:  # a robust loss may hide that
+            f = self.loss.cost(parts.first)
         else:
-            residuals = np.asarray(parts.first)
-            f, count = self.loss.cost(residuals), residuals.size
-            row = np.concatenate([row[:1], residuals, row[1:]])
-            if not (abs(residuals) < HUGE).all():  # a robust loss may hide that
-                return math.nan, None
-        if not (math.isfinite(f) and (abs(row[1:]) < HUGE).all()):
+            return math.nan, None
+        if not (math.isfinite(f) and largest(row) < HUGE):
             return f, None
-        self.settle((count, *(values.size for values in parts.constraints)))
+        self.settle((count, *map(len, parts.constraints)))
         row[0] = f
         row.flags.writeable = False
         return f, row

@@ -38,6 +38,8 @@ def read_value(value: Any, source: str) -> float:
 
 def read_vector(value: Any, source: str) -> Array:
     """What a function of the user's gave, which unlike an argument may hold no text and no None."""
+    if type(value) is np.ndarray and value.dtype == float and value.ndim == 1:
+        return value.copy()
     if _holds_no_number(value):
         raise ValueError(f"{source} must hold real numbers, not {reprlib.repr(value)}")
     array = real_array(source, value)

@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from ...kernels.linalg import Array
+from ...kernels.short import clipped
 from ...powell.radii import FARTHEST_STEP
 from ..noise.finding import follow_noise
 from ..state import SIZE, Gauge, Position, Stage
@@ -17,7 +18,7 @@ from ..state.gauge import EPSILON
 from ..steps.differences import axis_steps, conjugate_frame, gradient_along, lengths
 from ..steps.hessian import measure_hessian
 from ..steps.line_search import Line
-from ..steps.newton import FAR, bfgs, newton_step
+from ..steps.newton import FAR, bfgs, convex, newton_step
 
 SHORTEST, LONGEST, LONGEST_IN_NOISE = 1e-7, 1e-2, 2.0  # of difference steps, in units
 RISE = 2.0  # of f over such a step, in noise levels: it balances noise against curvature
@@ -25,6 +26,7 @@ FIRST_TRIAL = 30.0  # the most, in last steps: the search gets further sooner th
 MISSES = 4  # trials in vain, after which the gradient is not to be trusted
 NEXT_GAIN = 1e-2  # of the last gain: the least change of f that the next round must resolve
 DIGITS = 1e3  # an exact f rises by so many roundings over a difference, to keep three digits
+LEAST_BEND = 1e-12  # of the largest curvature, to give each probe of the Hessian a finite length
 FINE_RISE = 1e-8  # of the last gain: a smaller rise would make the gradient no more useful
 
 
@@ -65,8 +67,9 @@ class Descent:
 
     def measure(self, gain: float) -> Stage[None]:
         """Take a step of Newton's method, where steps have lately gained so much."""
-        self._trusted = True
-        yield from self.step((yield from measure_hessian(self.at, self.gauge, gain)))
+        at, self._trusted = self.at, True
+        at.hessian = None if at.hessian is None else convex(at.hessian, LEAST_BEND)
+        yield from self.step((yield from measure_hessian(at, self.gauge, gain)))
 
     def step(self, gradient: Array, misses: int = MISSES) -> Stage[None]:
         """Search along the quasi-Newton direction, or else down the gradient."""
@@ -107,7 +110,7 @@ class Descent:
             rounding = DIGITS * gauge.blur() + 0.5 * EPSILON * gauge.stiffness()
             rise = max(RISE * noise or rounding, FINE_RISE * self.gain)
             return conjugate_frame(at, rise, longest)[0]
-        exact = SHORTEST * np.clip(at.sizes() / SIZE, 1.0, DIGITS)
+        exact = SHORTEST * clipped(at.sizes() / SIZE, 1.0, DIGITS)
         sizes = lengths(at.curvatures(), max(RISE * noise, gauge.blur()), longest)
         least = np.maximum(exact, self.coarse * min(at.length, 1.0))
         return np.diag(axis_steps(at, np.maximum(sizes, least)))

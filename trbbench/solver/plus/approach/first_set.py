@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ...kernels.linalg import Array
-from ...powell.first_set import Start, find_finite, stencil
+from ...kernels.short import finite, median
+from ...powell.first_set import Start, find_finite
 from ...powell.settings import Settings
 from ..state import SIZE, Belief, Position, Search, Stage
 from ..state.digits import RowDigits
@@ -54,18 +55,14 @@ def first_set(search: Search, npt: int | None, share: float) -> Stage[tuple[Arra
         yield from correct_units(at, points, values, share / SIZE)
     at.unit = at.unit / share
     responses = abs(values - at.f)
-    typical = float(np.median(responses[responses > 0.0])) if (responses > 0.0).any() else 0.0
+    typical = median(responses[responses > 0.0]) if (responses > 0.0).any() else 0.0
     gauge.first_response = at.typical_curvature = typical / share
     return points, values
 
 
 def _stencil(at: Position, npt: int) -> Stage[tuple[Array, Array]]:
     """x, then a step of one unit along each axis, and so on."""
-    below, above = at.room()
-    steps = stencil(np.zeros(at.n), 1.0, npt, -below, above)
-    if at.linear is not None:
-        steps[1 : at.n + 1] = at.axis_steps(1.0)
-    points = np.array([at.point(step) for step in steps])
+    points = np.array([at.point(step) for step in at.stencil(1.0, npt)])
     if at.f < math.inf:
         return points, np.append(at.f, (yield points[1:]))
     return points, (yield points)
@@ -79,7 +76,7 @@ def first_gradient(at: Position, points: Array, values: Array) -> Array:
     if len(values) >= 2 * n:
         b = at.step_to(points[n : 2 * n]).diagonal()
         bends = 2.0 * ((values[n : 2 * n] - at.f) / b - slopes) / (b - a)
-        slopes -= 0.5 * np.nan_to_num(bends) * a
+        slopes -= 0.5 * finite(bends) * a
         if (bends > 0.0).all():
             at.hessian = np.diag(bends)
-    return np.nan_to_num(slopes, posinf=0.0, neginf=0.0)
+    return finite(slopes)

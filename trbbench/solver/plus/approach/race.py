@@ -11,7 +11,6 @@ import numpy as np
 from ...kernels.linalg import Array
 from ..model.local_search import LocalSearch
 from ..state import Search, Stage
-from ..steps.newton import convex
 from .descent import Descent
 from .valleys import Path
 
@@ -24,7 +23,6 @@ STINT = 6  # steps of descent, over which its gain is averaged
 CONVERGING = 0.2  # of the stint before: a gain that shrinks so fast is not for want of skill
 RHO = 0.2  # of descent's last step: the radius with which the model goes on
 LEAST_N = 4  # with fewer variables, the model learns as fast as differences do
-LEAST_BEND = 1e-12  # of the model's largest curvature, to give each probe a finite length
 
 
 def race(search: Search, rho: float, delta: float, known: int) -> Stage[None]:
@@ -38,9 +36,8 @@ def race(search: Search, rho: float, delta: float, known: int) -> Stage[None]:
             break
         pace = 0.5 * (pace + (f - at.f) / (history.rounds - rounds))
         stalled = stalled + 1 if local.radii.rho >= rho else 0
-        narrow = _is_narrow(local.hessian, at.step_to(x))
         may_descend = at.n >= LEAST_N and not (gauge.level() or search.task.has_vectors)
-        if may_descend and stalled >= patience * (STALLED_IN_VALLEY if narrow else STALLED):
+        if may_descend and stalled >= patience * _legs_allowed(local.hessian, at.step_to(x)):
             local.finish()
             descent_won = yield from _descend(search, pace)
             stalled, patience = 0, 1 if descent_won else PATIENCE * patience
@@ -51,15 +48,15 @@ def race(search: Search, rho: float, delta: float, known: int) -> Stage[None]:
     local.finish()
 
 
-def _is_narrow(hessian: Array, way: Array) -> bool:
-    return bool(abs(way @ hessian @ way) < NARROW * (abs(hessian.diagonal()) @ way**2))
+def _legs_allowed(hessian: Array, way: Array) -> int:
+    narrow = abs(way @ hessian @ way) < NARROW * (abs(hessian.diagonal()) @ way**2)
+    return STALLED_IN_VALLEY if narrow else STALLED
 
 
 def _descend(search: Search, pace: float) -> Stage[bool]:
     """Descend while that beats `pace`, a gain for each round. True if it did so on the whole."""
     at, gauge, history = search.at, search.gauge, search.history
     descent, start = Descent(at, gauge), (at.f, history.rounds)
-    at.hessian = None if at.hessian is None else convex(at.hessian, LEAST_BEND)
     yield from descent.measure(pace * math.ceil(at.n / gauge.batch))
     before, ahead = np.inf, True
     while ahead:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...kernels.linalg import Array
+from ...kernels.short import median
 from ..state import Search, Stage
 from .units import correct_units
 
@@ -39,4 +40,4 @@ def _usual(moves: Array, sized: Array, share_of_size: float) -> float:
         seen &= sized
     elif 0.0 < share_of_size < np.inf:
         return share_of_size
-    return float(np.exp(np.median(np.log(moves[seen])))) if seen.any() else 1.0
+    return float(np.exp(median(np.log(moves[seen])))) if seen.any() else 1.0

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...kernels.linalg import Array
+from ...kernels.short import median
 from ..state import SIZE, Position, Stage
 from ..state.stage import side_by_side
 
@@ -49,7 +50,7 @@ def correct_units(
     `ordinary` is the step that a variable of size 1 took.
     """
     yield from _try_ordinary_units(at, points, values, ordinary)
-    response = np.where(np.isnan(values), np.inf, abs(values - at.f))
+    response = np.fmin(abs(values - at.f), np.inf)
     usual = aim or _usual(response, np.nanmax(np.append(at.f - values, 0.0)), at)
     off = abs(np.log(response / usual))
     if not (off > math.log(SUSPECT)).any():
@@ -66,7 +67,7 @@ def correct_units(
 
 def _try_ordinary_units(at: Position, points: Array, values: Array, ordinary: float) -> Stage[None]:
     """A tiny start to whose steps f hardly responds is most often tiny by accident."""
-    response = np.nan_to_num(abs(values - at.f), nan=np.inf)
+    response = np.fmin(abs(values - at.f), np.inf)
     level = max(abs(at.f), float(response[response < np.inf].max(initial=0.0)))
     unit = np.minimum(ordinary, _widest(at.box))
     rows = np.flatnonzero((at.unit < TINY * unit) & (response <= TINY * level))
@@ -95,7 +96,7 @@ def _usual(response: Array, drop: float, at: Position) -> float:
         seen &= response >= TINY * min(response[seen].max(), abs(at.f))
     sized = seen & (at.x != 0.0)
     logs = np.log(response[sized if sized.any() else seen])
-    usual = math.exp(np.median(logs)) if logs.size else abs(at.f) or 1.0
+    usual = math.exp(median(logs)) if logs.size else abs(at.f) or 1.0
     if at.f != 0.0 and not sized.any():
         usual = min(usual, max(abs(at.f), 1e-12 * usual, drop))
     return max(usual, LEAST_AIM * abs(at.f))

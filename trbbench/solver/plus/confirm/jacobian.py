@@ -34,13 +34,13 @@ def measure_jacobian(search: Search, vouched: bool) -> Stage[None]:
         plans = [_plan(at, trials[k]) for k in todo]
         points = at.points(np.vstack([np.outer(NODES[kind], step) for step, kind in plans]))
         yield points
-        for k, (step, kind), three in zip(todo, plans, np.split(points, todo.size), strict=True):
+        for k, (step, kind), three in zip(todo, plans, points.reshape(-1, 3, at.n), strict=True):
             rows = [row[own] - centre[own] for row in map(history.row, three) if row is not None]
             if len(rows) < len(three):  # f fails there
                 trials[k] /= -FACTOR
                 continue
             slope, error = CUBIC[kind] @ rows, (CUBIC - PARABOLA)[kind] @ rows
-            doubt = min(np.nan_to_num(np.linalg.norm(error) / np.linalg.norm(slope), nan=1.0), 1.0)
+            doubt = np.fmin(np.sqrt(error.dot(error) / slope.dot(slope)), 1.0)
             if doubt < quality[k]:
                 frame[k], slopes[k], errors[k], quality[k] = step, slope, error, doubt
                 trials[k] *= factors[k]

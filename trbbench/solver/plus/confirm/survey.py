@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.linalg import Array
+from ...kernels.short import clipped, finite, pairs
 from ..state import Gauge, Position, Stage
 from ..steps.differences import conjugate_frame, solve, within_limits
 from ..steps.newton import newton_step
@@ -67,7 +68,7 @@ class Survey:
             size = np.maximum(0.5 * abs(curvature), SLOPING * abs(self.slope))
             steep = failed | (0.5 * abs(curvature) > ROUGHLY * self.rise)
             growing &= ~steep
-            factors = np.clip(np.sqrt(self.rise / size), 1.0 / REFIT, REFIT)
+            factors = clipped(np.sqrt(self.rise / size), 1.0 / REFIT, REFIT)
             factors = np.where(steep | growing & (ROUGHLY * size < self.rise), factors, 1.0)
             factors[failed] = BACK_OFF
             frame = within_limits(
@@ -99,7 +100,7 @@ class Survey:
         if self.at.hessian is not None:
             prior = self.frame @ self.at.hessian @ self.frame.T
             ratio = np.sqrt(abs(curvature / prior.diagonal()))
-            self.bend = np.nan_to_num(prior * np.outer(ratio, ratio), posinf=0.0, neginf=0.0)
+            self.bend = finite(prior * np.outer(ratio, ratio))
         np.fill_diagonal(self.bend, curvature)
 
     @property
@@ -116,9 +117,9 @@ class Survey:
         if free.size > ALL_PAIRS:
             yield from self._by_products(free[self.second[free] < 0.0])
         elif free.size > 1:
-            i, j = free[np.array(np.triu_indices(free.size, 1))]
+            i, j = free[pairs(free.size, 1)]
             rises = (yield at.points(self.frame[i] + self.frame[j])) - at.f
-            mixed = np.nan_to_num(rises - self.near[i] - self.near[j])
+            mixed = finite(rises - self.near[i] - self.near[j])
             self.bend[i, j] = self.bend[j, i] = mixed
 
     def _by_products(self, free: Array) -> Stage[None]:
@@ -134,7 +135,7 @@ class Survey:
             shrink = abs(step).max() / abs(whole).max()
             values = yield at.points(step + np.vstack([np.zeros(at.n), frame]))
             product = (values[1:] - values[0] - self.near[free]) / shrink
-            error = np.nan_to_num(weight * (product - block @ (weight * v)))
+            error = finite(weight * (product - block @ (weight * v)))
             error -= basis.T @ (basis @ error)
             change = np.outer(error - 0.5 * (error @ v) * v, v) / np.outer(weight, weight)
             block += change + change.T
@@ -149,7 +150,7 @@ class Survey:
         Negative curvatures count as positive, here and in the Hessian that the position gets.
         """
         at, signed = self.at, self.frame.diagonal()
-        sizes, axes = np.linalg.eigh(np.nan_to_num(self.bend))
+        sizes, axes = np.linalg.eigh(finite(self.bend))
         flat = axes[:, abs(sizes) < FLAT * self.rise].T @ self.frame
         cramped = (abs(flat).max(axis=1) < CRAMPED * self.longest) & ~flat[:, self.axial].any(
             axis=1

@@ -11,9 +11,9 @@ import numpy as np
 from scipy.linalg import qr
 
 from ...kernels.linalg import Array
+from ...kernels.short import largest, median
 from ..state import SIZE, Position, Search, Stage
 from ..state.linearised import Linearised
-from ..state.position import median
 from ..state.stage import side_by_side
 from ..steps.constrained_step import constrained_step
 
@@ -75,9 +75,9 @@ class Chart:
         allowed = np.empty(0) if allowed is None else allowed
         for _ in range(ITERATIONS):
             rows = self._rows_at(at, row)
-            miss, box = self._miss(z, at, rows), at.limits().clip(-REACH, REACH)
+            miss, box = self._miss(z, at, rows), at.limits(REACH)
             d, _, relaxed = constrained_step(self._gram, -miss @ self._basis, rows, box)
-            length = float(abs(d).max())
+            length = largest(d)
             violations = rows.violations(0.0 * d) * rows.norms[: rows.nonlinear]
             arrived = not length or (before < np.inf and (abs(self._slopes @ d) <= allowed).all())
             if arrived and (violations <= allowed).all():
@@ -85,7 +85,7 @@ class Chart:
             if relaxed or not length < CONTRACTION * before:
                 break
             f = yield (x := at.point(d))
-            fresh = history.row(x) if self._search.task.has_rows else np.array([f])
+            fresh = history.outputs(x, f)
             if fresh is None or np.isnan(f):
                 break
             at, row, before = replace(at, x=x), fresh, length

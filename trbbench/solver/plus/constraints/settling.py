@@ -48,7 +48,7 @@ def settle_constrained(search: Search, settle: Settle) -> Stage[Exit]:
 def _in_the_chart(search: Search, settle: Settle) -> Stage[tuple[Exit, float]]:
     """Also returns the lowest feasible value, to whose point the search has moved."""
     at, gauge, history, belief, task = search
-    row = history.row(at.x) if task.has_rows else np.array([at.f])
+    row = history.outputs(at.x, at.f)
     if row is None or at.slopes is None:
         return Exit.UNCONFIRMED, math.inf
     chart = Chart(search, row)

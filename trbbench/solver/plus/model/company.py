@@ -24,7 +24,8 @@ def company(rules: LocalRules, count: int) -> Array:
     directions = dsyev(rules.doubt(way))[1].T[::-1] * at.signs()[:, None]
     mixes = at.random.normal(size=(max(count - len(steps) - at.n, 0), at.n))
     directions = np.vstack([directions, mixes / np.linalg.norm(mixes, axis=1)[:, None]])
-    probes = rules.probes(directions[: max(count - len(steps), 0)], way)
+    directions = directions[: max(count - len(steps), 0)]
+    probes = np.reshape([rules.probe(direction, way) for direction in directions], (-1, at.n))
     probes *= max(SPREAD * length, NEAREST * radii.rho)
     blocked = ~at.contains(at.x + (step + probes) * at.unit)
     probes[blocked & at.contains(at.x + (step - probes) * at.unit)] *= -1.0

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels.linalg import Array
+from ...kernels.short import clipped, largest
 from ..state import Search
 from ..state.linearised import Linearised
 from ..state.position import Slopes
@@ -39,15 +40,16 @@ class ConstrainedModel(VectorModel):
     def _at_stake(self) -> float:
         return abs(self.change) + self._reach
 
-    def _prepare(self, delta: float) -> None:
+    def _fit(self, delta: float) -> None:
         """The Lagrangian need only be convex along the active constraints, so lift it across."""
+        super()._fit(delta)
         slopes, centre = self._slopes[:, self._constraints], self._rows[self._best]
         self.gradient -= slopes @ self._multipliers
         rows = Linearised.of(self.at, self._search.task, slopes.T, centre[self._constraints])
         self._linearised, self._lagrangian = rows, self.hessian.copy()
         self._lifted = np.flatnonzero(self._sides)
         self._uppers = self._sides[self._lifted] > 0.0
-        self._lift = LIFT * float(abs(self.hessian).max()) * rows.matrix[self._lifted]
+        self._lift = LIFT * largest(self._q.explicit.ravel()) * rows.matrix[self._lifted]
         self.hessian += self._lift.T @ rows.matrix[self._lifted]
         self._reach = delta * float(abs(self.gradient).sum())
         least = LEAST_PULL * self._reach / delta**2
@@ -57,12 +59,14 @@ class ConstrainedModel(VectorModel):
         return self._lagrangian
 
     def _step_for(self, gradient: Array, box: Array, bend: Array | None) -> Array:
-        rows = self._linearised if bend is None else self._linearised.shifted(bend)
+        rows = (
+            self._linearised if bend is None else self._linearised.shifted(bend[self._constraints])
+        )
         # The lift is centred on the constraints, so that it does not change a step that meets them.
         aims = np.where(self._uppers, rows.upper[self._lifted], rows.lower[self._lifted])
-        reach = float(abs(box).max())
+        reach = largest(box.ravel())
         step = constrained_step(
-            self._convex, gradient - aims.clip(-reach, reach) @ self._lift, rows, box
+            self._convex, gradient - clipped(aims, -reach, reach).dot(self._lift), rows, box
         )
         if bend is None:
             self._solution = step
@@ -87,12 +91,12 @@ class ConstrainedModel(VectorModel):
         equal, multipliers = rows.lower == rows.upper, np.zeros(pressures.size)
         self._sides = np.where(equal, 1.0, np.sign(pressures))
         if (active := self._sides != 0.0).any():
-            free, inside = (at.limits() != d).all(axis=0), not relaxed and abs(d).max() < delta
+            free, inside = (at.limits() != d).all(axis=0), not relaxed and largest(d) < delta
             slope = self.gradient + inside * self._lagrangian @ d
             normals = rows.matrix[active][:, free].T
             multipliers[active] = np.linalg.lstsq(normals, -slope[free], rcond=DEPENDENT)[0]
             multipliers[(multipliers * self._sides < 0.0) & ~equal] = 0.0
-        self._multipliers = (multipliers / rows.norms)[: rows.nonlinear]
+        self._multipliers[:] = (multipliers / rows.norms)[: rows.nonlinear]
         slopes = self._slopes[:, self._constraints].T
         at.slopes = Slopes(self.gradient / at.unit, slopes / at.unit, multipliers)
         self._merit.follow(rows, multipliers, self.gradient, d, self._promise)

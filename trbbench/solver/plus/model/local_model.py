@@ -16,7 +16,7 @@ import numpy as np
 from ...kernels.box_qp import WORK_ROWS
 from ...kernels.dense_step import predict, step_in_box
 from ...kernels.linalg import Array
-from ...kernels.local_fit import Prior, Workspace, farthest, fit_locally
+from ...kernels.local_fit import PLACE, Prior, Workspace, farthest, fit_locally
 from ...kernels.simd import padded, zeros
 from ...powell.failures import stand_in
 from ...powell.inverse import DegenerateError
@@ -56,7 +56,7 @@ class LocalModel:
             zeros(size + 1, n),
             zeros(size + n, n + 1),
             zeros(size, padded(size) + n + 1),
-            zeros(4, size + n),
+            zeros(PLACE + 1, size + n),
             zeros(n + 2, n + 1),
         )
         self._fitted_at, self._fits = 0.0, 0  # the radius of the last fit; 0 after a new point
@@ -72,7 +72,8 @@ class LocalModel:
         self._count, failed = len(values), np.isnan(values)
         self._points[: self._count], self._values[: self._count] = points, values
         self._centre_on(self._first_centre(self.at.contains(points) & ~failed))
-        self.values[failed] = stand_in(values[values >= self.at.f])
+        if failed.any():
+            self.values[failed] = stand_in(values[values >= self.at.f])
 
     def _first_centre(self, usable: Array) -> int:
         return int(np.where(usable, self.values, np.inf).argmin())
@@ -134,10 +135,9 @@ class LocalModel:
         if delta == self._fitted_at:
             return
         self._fits, period = self._fits + 1, 2 + self.at.n // 6  # an eigenproblem is slow
-        if self._fits % period == 1 and self.hessian.any():
-            if (
-                factors := evening(self.at, self.hessian.diagonal(), UNIT_PACE**period)
-            ) is not None:
+        if self._fits % period == 1 and np.count_nonzero(self.hessian):
+            factors = evening(self.hessian, self.at.x, self.at.unit, UNIT_PACE**period)
+            if factors.size:
                 self._rescale(factors)
             self.metric.follow(self.hessian, period)
         self._values[self._best] = self.at.f
@@ -156,8 +156,8 @@ class LocalModel:
         noise, spread = self._noise.level(self.at.f), self._hessian_error * delta**2
         ratio = min(noise / spread, MOST_NOISE) ** 2 if spread > 0.0 else 0.0
         self._prior = Prior(REACH**-2, QUARTIC * REACH**-4, rescaling, float(ratio))
-        data = self._points, values, self._best, self.at.unit, delta, self.metric.root
-        error = fit_locally(*data, self._prior, self._space, self._q.gradient, hessian, self.doubt)
+        data = self._points, values, self._best, self.at.unit, delta, self.metric.root, self._prior
+        error, self._others = fit_locally(*data, self._space, self._q.gradient, hessian, self.doubt)
         if not math.isfinite(error):
             raise DegenerateError
         self._hessian_error = error / delta**2

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels.linalg import Array
-from ...powell.first_set import REACH, stencil
+from ...powell.first_set import REACH
 from ...powell.inverse import DegenerateError
 from ...powell.iteration import iterate
 from ...powell.radii import Radii
@@ -116,15 +116,11 @@ def _local_set(at: Position, xs: Array, fs: Array, size: int, rho: float) -> tup
     near = kept[distance[kept] <= REACH * rho]
     directions = offsets[near] / distance[near, None]
     doubt = np.linalg.inv(directions.T @ directions + UNPROBED * np.eye(at.n))
-    rows = [0]
+    rows = []
     while doubt.diagonal().max() >= TOLERATED_DOUBT**2:
         axis = int(doubt.diagonal().argmax())
         doubt -= np.outer(doubt[axis], doubt[axis] / (1.0 + doubt[axis, axis]))
         rows.append(1 + axis)
-    below, above = at.room()
-    steps = stencil(np.zeros(at.n), rho, at.n + 1, -below, above)
-    if at.linear is not None:
-        steps[1:] = at.axis_steps(rho)
-    steps = steps[sorted(rows)]
-    values = np.append(at.f, np.full(len(rows) - 1, np.inf))
-    return np.vstack([*map(at.point, steps), xs[kept]]), np.append(values, fs[kept])
+    steps = at.stencil(rho, at.n + 1)[sorted(rows)] if rows else ()
+    points = np.vstack([at.x, *map(at.point, steps), xs[kept]])
+    return points, np.concatenate([[at.f], [np.inf] * len(rows), fs[kept]])

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...kernels.compiler import Matrix, Vector, loops
 from ...kernels.linalg import Array
 from ..state import SIZE, Search
 from ..state.linearised import Linearised
@@ -12,10 +13,7 @@ SAFETY = 1.5  # the penalty over the multipliers' norm, above which a minimum is
 LEAST = 0.1  # of the gradient's norm: the penalty while no constraint is active
 NEEDED = 2.0  # the penalty over that at which the step would promise nothing
 FADING = 0.5  # the most by which a step lowers a constraint's scale: gradients vanish in places
-RELATIVE, ABSOLUTE = (
-    1e-8,
-    1e-7,
-)  # a violation under both is none: of a constraint's scale, and as is
+RELATIVE, ABSOLUTE = 1e-8, 1e-7  # a violation under both is none: of its scale, and as it is
 ROUNDING = 1e-14  # of that scale: a smaller violation cannot be avoided
 
 
@@ -29,15 +27,13 @@ class Merit:
     def __call__(self, rows: Array) -> Array:
         if not self._penalty:
             return rows[..., 0]
-        distances = self._violations(rows) / self._scales
-        return rows[..., 0] + self._penalty * np.sqrt((distances * distances).sum(axis=-1))
+        weighing = self._outputs.lower, self._outputs.upper, self._scales, self._penalty
+        return _merits(rows, *weighing) if rows.ndim == 2 else _merits(rows[None], *weighing)[0]
 
     def allows(self, row: Array) -> bool:
-        return not self._penalty or bool((self._violations(row) <= self._belief.allowed).all())
-
-    def _violations(self, rows: Array) -> Array:
-        values = rows[..., self._first :]
-        return np.maximum(np.maximum(self._outputs.lower - values, values - self._outputs.upper), 0)
+        values = row[self._first :]
+        violations = np.maximum(self._outputs.lower - values, values - self._outputs.upper)
+        return not self._penalty or bool((violations <= self._belief.allowed).all())
 
     def relief(self, rows: Linearised, step: Array) -> float:
         """By how much the step promises to lower the penalty."""
@@ -45,8 +41,8 @@ class Merit:
 
     def _nearer(self, rows: Linearised, step: Array) -> float:
         weights = rows.norms[: rows.nonlinear] / self._scales
-        before, after = (weights * rows.violations(d) for d in (0.0 * step, step))
-        return math.sqrt(before @ before) - math.sqrt(after @ after)
+        before, after = rows.violations(np.zeros(step.size)), rows.violations(step)
+        return _length(weights * before) - _length(weights * after)
 
     def follow(
         self, rows: Linearised, multipliers: Array, gradient: Array, step: Array, change: float
@@ -58,11 +54,27 @@ class Merit:
         self._scales = np.maximum(norms, FADING * self._scales if self._penalty else 0.0)
         nearer = self._nearer(rows, step)
         least = max(
-            SAFETY * float(np.linalg.norm(multipliers[: rows.nonlinear] * self._scales / norms)),
-            LEAST * float(np.linalg.norm(gradient)),
+            SAFETY * _length(multipliers[: rows.nonlinear] * self._scales / norms),
+            LEAST * _length(gradient),
             NEEDED * change / nearer if nearer > 0.0 else 0.0,
         )
         self._penalty = max(least, math.sqrt(least * self._penalty)) or self._penalty or 1.0
         size = SIZE * norms
         allowed = np.maximum(np.minimum(RELATIVE * size, ABSOLUTE), ROUNDING * size)
         self._belief.allowed = np.maximum(allowed, self._belief.unresolved)
+
+
+def _length(v: Array) -> float:
+    return math.sqrt(v.dot(v))
+
+
+@loops
+def _merits(rows: Matrix, lower: Vector, upper: Vector, scales: Vector, penalty: float) -> Array:
+    merits, first = np.zeros(len(rows)), rows.shape[1] - lower.size
+    for t in range(len(rows)):
+        square = 0.0
+        for k in range(lower.size):
+            value = rows[t, first + k]
+            square += (max(lower[k] - value, value - upper[k], 0.0) / scales[k]) ** 2
+        merits[t] = rows[t, 0] + penalty * math.sqrt(square)
+    return merits

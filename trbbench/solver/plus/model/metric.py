@@ -1,8 +1,11 @@
 """The norm in which the local model measures distances. It follows valleys."""
 
+import math
+
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dsyev, dtrtri
 
+from ...kernels.compiler import Matrix, Vector, loops
 from ...kernels.linalg import Array
 from ...kernels.simd import zeros
 from ...powell.inverse import DegenerateError
@@ -21,11 +24,23 @@ class Metric:
 
     def follow(self, hessian: Array, fits: int) -> None:
         sizes, axes, _ = dsyev(hessian)
-        sizes = abs(sizes)
-        logs = np.log(sizes / sizes.max() + FLOOR)
-        target = (axes * np.exp(self._power * (logs - logs.sum() / logs.size))) @ axes.T
-        self.matrix += (1.0 - MEMORY**fits) * (target - self.matrix)
+        self.matrix *= MEMORY**fits
+        self.matrix += _stretched(axes, sizes, self._power, 1.0 - MEMORY**fits).dot(axes.T)
         root, failure = dpotrf(self.matrix, lower=1)
         if failure:
             raise DegenerateError
-        self.root[:, : logs.size], self.inverse_root = root, dtrtri(root, lower=1)[0]
+        self.root[:, : sizes.size], self.inverse_root = root, dtrtri(root, lower=1)[0]
+
+
+@loops
+def _stretched(axes: Matrix, sizes: Vector, power: float, share: float) -> Array:
+    """Each column times share · |its size|^power, over the geometric mean of those powers."""
+    n, most, mean = sizes.size, max(abs(sizes[0]), abs(sizes[-1])), 0.0
+    for j in range(n):
+        mean += math.log(abs(sizes[j]) / most + FLOOR) / n
+    out = np.zeros((n, n))
+    for j in range(n):
+        factor = share * math.exp(power * (math.log(abs(sizes[j]) / most + FLOOR) - mean))
+        for i in range(n):
+            out[i, j] = factor * axes[i, j]
+    return out

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dsyev
 
 from ...kernels.linalg import Array
+from ...kernels.short import form, largest
 from ...powell.radii import Radii
 from ...powell.rules import Rules
 from .local_model import LocalModel
@@ -58,7 +59,7 @@ class LocalRules(Rules):
             model.add(x, value)
         if at.f < lowest:
             self._geometry_steps = 0
-            self.radii.set_delta(max(self.radii.delta, float(abs(at.step_to(start)).max())))
+            self.radii.set_delta(max(self.radii.delta, largest(at.step_to(start))))
 
     def resize(self, ratio: float, length: float) -> None:
         """After a long step that the model predicted well, Δ grows faster than Powell's."""
@@ -75,35 +76,35 @@ class LocalRules(Rules):
             return False
         model.refit(radii.delta)
         doubt = self.doubt(self._way)
-        if doubt.trace() <= TOLERATED_DOUBT**2:
+        if sum(doubt.diagonal().tolist()) <= TOLERATED_DOUBT**2:
             return False
         sizes, axes, _ = dsyev(doubt)
         if sizes[-1] <= TOLERATED_DOUBT**2:
             return False
-        way = self.probes(axes[:, -1:].T, self._way)[0]
-        way *= math.copysign(radii.delta, -float(model.gradient @ way))
+        way = self.probe(axes[:, -1], self._way)
+        way *= math.copysign(radii.delta, -model.gradient.dot(way))
         if self._failed:  # the last one may have failed on this side
             way = -way
         down, up = at.step_to(at.point(way)), at.step_to(at.point(-way))
-        model.step[:] = down if UPHILL * (down @ way) ** 2 >= (up @ way) ** 2 else up
+        model.step[:] = down if UPHILL * down.dot(way) ** 2 >= up.dot(way) ** 2 else up
         self._geometry_steps, self.probing = self._geometry_steps + 1, True
         return True
 
     def doubt(self, step: Array) -> Array:
         """The covariance of g, where the metric is round and a radius along `step` has length 1."""
         inverse = self.model.metric.inverse_root
-        return inverse @ self.model.doubt @ inverse.T / self._stretch(step)
+        return inverse.dot(self.model.doubt).dot(inverse.T) / self._stretch(step)
 
-    def probes(self, directions: Array, step: Array) -> Array:
-        """Those directions as steps, in radii, that are as long in the metric as one along `step`.
+    def probe(self, direction: Array, step: Array) -> Array:
+        """That direction as a step, in radii, that is as long in the metric as one along `step`.
 
         So a probe across a valley is as much shorter than a step along it as the valley is narrow.
         """
-        probes = directions @ self.model.metric.inverse_root * math.sqrt(self._stretch(step))
-        return probes / np.maximum(abs(probes).max(axis=1, keepdims=True), 1.0)
+        probe = direction.dot(self.model.metric.inverse_root)
+        return probe * min(np.sqrt(self._stretch(step)), 1.0 / largest(probe))
 
     def _stretch(self, step: Array) -> float:
-        return float(step @ self.model.metric.matrix @ step / (step @ step))
+        return form(self.model.metric.matrix, step) / step.dot(step)
 
     def reduce_rho(self) -> None:
         super().reduce_rho()

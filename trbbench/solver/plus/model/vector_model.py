@@ -7,18 +7,21 @@ Lagrangian's under constraints. The step is a QP, solved again for the bend of e
 which is geodesic acceleration for residuals and a second-order correction for constraints.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
-from ...kernels.dense_qp import solve_qp
+from ...kernels.compiler import Vector, VectorOut, loops
+from ...kernels.dense_qp import QpStatus, solve_qp
 from ...kernels.linalg import Array
+from ...kernels.output_fit import bend_weights, slope_weights
+from ...kernels.short import form, largest
 from ...kernels.simd import padded, zeros
 from ...powell.inverse import DegenerateError
 from ..state import Search
 from ..steps.newton import convex
 from .local_model import LocalModel
-from .output_fit import OutputFit
 
 POINTS_PER_VARIABLE, MOST_POINTS = 4, 100  # a row tells so much more than a value that fewer do
 LEAST_BEND = 1e-15  # of the largest curvature: it keeps the QP strictly convex
@@ -34,12 +37,17 @@ class VectorModel(LocalModel):
         n, count = search.at.n, search.task.outputs.residuals
         self._search, self._loss = search, search.task.loss
         self._residuals, self._constraints = slice(1, 1 + count), slice(1 + count, None)
-        self._multipliers = np.zeros(search.task.outputs.lower.size)
-        self._second, self._dual = zeros(padded(n), n), np.empty(0)  # S; weights / ‖weights‖²
+        # For each output: its weight, the second derivative of f by it, and its last weight.
+        size = 1 + count + search.task.outputs.lower.size
+        self._weights, self._bends, self._earlier = np.zeros((3, size))
+        self._weights[0], self._multipliers = not count, self._weights[self._constraints]
+        self._padded_second = zeros(padded(n), n)
+        self._second = self._padded_second[:n, :n]  # S
+        self._no_rows = np.empty((0, n)), np.empty(0), np.empty(0)
         # With residuals, S counts only while it predicts better than Gauss and Newton do without.
         self._trusts_second, self._second_share = not count, 0.0
-        self._plain = self._planned = np.empty(0)  # the latest step, before and after correction
-        self._promise = 0.0  # the change that it is expected to bring
+        self._plain = np.empty(0)  # the latest step, before its correction
+        self._proposed, self._promise = b"", 0.0  # that step, and the change that it should bring
 
     def _capacity(self, search: Search) -> int:
         n = search.at.n
@@ -48,13 +56,9 @@ class VectorModel(LocalModel):
     def _value(self, rows: Array) -> Any:
         return rows[..., 0]
 
-    def _row(self, x: Array, f: float) -> Array | None:
-        if self._search.task.has_rows:
-            return self._search.history.row(x)
-        return None if np.isnan(f) else np.array([f])
-
     def fill(self, points: Array, values: Array) -> None:
-        rows = {k: row for k, row in enumerate(map(self._row, points, values)) if row is not None}
+        found = map(self._search.history.outputs, points, values)
+        rows = {k: row for k, row in enumerate(found) if row is not None}
         if 0 not in rows or len(rows) < 2:
             raise DegenerateError
         self._rows = np.empty((self.capacity, rows[0].size))
@@ -64,10 +68,10 @@ class VectorModel(LocalModel):
 
     def add(self, x: Array, f: float) -> int:
         """A point that failed has no row, and is left out."""
-        if (row := self._row(x, f)) is None:
+        if (row := self._search.history.outputs(x, f)) is None:
             return -1
         rise = (f := float(self._value(row))) - self.at.f
-        if rise > 0.0 and rise > WILD * max(self.values.mean() - self.at.f, self._at_stake()):
+        if rise > WILD * self._at_stake() and rise > WILD * (self.values.mean() - self.at.f):
             return -1
         if x is self.point and self._second_share:
             without = self.change - self._second_share * self._trusts_second
@@ -81,69 +85,88 @@ class VectorModel(LocalModel):
 
     def _rescale(self, factors: Array) -> None:
         super()._rescale(factors)
-        self._second[: self.at.n, : self.at.n] *= np.outer(factors, factors)
+        self._second *= np.outer(factors, factors)
 
     def _fit(self, delta: float) -> None:
-        at, rows, own = self.at, self._rows[: self._count], self._residuals
-        centre, weights = rows[self._best], np.zeros(rows.shape[1])
-        weights[0], weights[self._constraints] = self._loss is None, self._multipliers
+        rows, own, weights = self._rows[: self._count], self._residuals, self._weights
+        centre = rows[self._best]
         if self._loss:
-            weights[own], bends = self._loss(centre[own])
-            if self._dual.size:  # S shrinks with the residuals
-                self._second *= min(max(0.0, weights @ self._dual), 1.0)
-            self._dual = weights / (weights @ weights)
+            weights[own], self._bends[own] = self._loss(centre[own])
+            self._padded_second *= _reweigh(
+                centre, own.stop - 1, weights, self._bends, self._earlier
+            )
         self._noise.digits.weigh(centre, weights)
-        self._fit_values(rows @ weights, self._second, delta, rescaling=0.0)
-        others = np.flatnonzero((self._points[: self._count] != at.x).any(axis=1))
-        self._outputs = OutputFit(self._space, self._prior, self.doubt, rows, self._best, others)
-        self._slopes = slopes = self._outputs.slopes / delta
+        self._fit_values(rows.dot(weights), self._padded_second, delta, rescaling=0.0)
+        by_point = np.empty((self.at.n, self._count))
+        slope_weights(self._space, self._others, self._best, delta, self.doubt, by_point)
+        self._slopes = slopes = by_point.dot(rows)
 
-        self.hessian[:] = self._trusts_second * self._second[: at.n, : at.n]
-        if not self._trusts_second:
-            self.gradient[:] = slopes @ weights
-        if self._loss:
-            self._pull = slopes[:, own] * np.fmax(bends, OUTLIER * weights[own] / centre[own])
-            self.hessian += self._pull @ slopes[:, own].T
-            belief = self._search.belief
-            belief.jacobian, belief.jacobian_error = slopes[:, own].T / at.unit, None
-        if not np.isfinite(self.hessian.sum() + slopes.sum()):
+        self._pull = slopes * self._bends
+        self.hessian[:] = hessian = self._pull.dot(slopes.T)
+        if not largest(hessian.diagonal()) < math.inf:  # as it is not if any slope is not
             raise DegenerateError
-        self._prepare(delta)
-
-    def _prepare(self, delta: float) -> None:
-        self._convex = convex(self.hessian, LEAST_BEND)
+        if self._trusts_second:
+            self.hessian += self._second
+        else:
+            self.gradient[:] = slopes.dot(weights)
+        if self._loss:
+            belief = self._search.belief
+            belief.jacobian, belief.jacobian_error = slopes.T[own] / self.at.unit, None
 
     def _step_for(self, gradient: Array, box: Array, bend: Array | None) -> Array:
-        none = np.empty(0)
-        return solve_qp(self._convex, gradient, np.empty((0, self.at.n)), none, none, *box)[0]
+        limits = *self._no_rows, box[0], box[1]
+        step, _, status = solve_qp(self.hessian, gradient, *limits)
+        if status is not QpStatus.SOLVED:
+            step = solve_qp(convex(self.hessian, LEAST_BEND), gradient, *limits)[0]
+        return step
 
     def _solve(self, delta: float, step: Array) -> tuple[float, float]:
-        n, box = self.at.n, self.at.limits().clip(-delta, delta)
-        self._plain = d = self._step_for(self.gradient, box, None)
-        step[:n], length = d, float(abs(d).max())
-        if length and self._search.task.has_rows:
-            bend = self._outputs.bend(d @ self.metric.root[:, :n] / self._fitted_at)
-            pull = self._pull @ bend[self._residuals] if self._loss else 0.0
-            corrected = self._step_for(self.gradient + pull, box, bend[self._constraints])
-            if abs(corrected - d).max() < CORRECTION * length:
-                step[:n] = corrected
+        box = self.at.limits(delta)
+        self._plain = planned = d = self._step_for(self.gradient, box, None)
+        if (length := largest(d)) and self._weights.size > 1:
+            bend = self._bend(d)
+            corrected = self._step_for(self.gradient + self._pull.dot(bend), box, bend)
+            if largest(corrected - d) < CORRECTION * length:
+                planned = corrected
+        step[: d.size] = planned
         return length, 0.0
+
+    def _bend(self, step: Array) -> Array:
+        """What each output gains over the step beyond its slopes."""
+        fit = self._space, self._others, self._best, self._fitted_at, self.doubt, self._prior
+        bend_weights(*fit, self.metric.root, step, by_point := np.empty(self._count))
+        return by_point.dot(self._rows[: self._count])
 
     def minimize(self, delta: float) -> tuple[float, float]:
         found, d, gauge = super().minimize(delta), self._plain, self._search.gauge
-        self._planned = self.step.copy()
-        self._promise = float(d @ (self.gradient + 0.5 * self._curvature() @ d))
-        visible = self._loss and -self._promise > max(WORTHWHILE * self.at.f, 2.0 * gauge.blur())
-        self.worthwhile = bool(visible and (abs(d) > gauge.tolerance()).any())
+        self._proposed = self.step.tobytes()
+        self._promise = float(d.dot(self.gradient)) + 0.5 * form(self._curvature(), d)
+        visible = self._loss and -self._promise > WORTHWHILE * self.at.f
+        visible = visible and -self._promise > 2.0 * gauge.blur()
+        self.worthwhile = bool(visible and largest(d / gauge.tolerance()) > 1.0)
         return found
 
     def _curvature(self) -> Array:
         return self.hessian
 
     def trial(self) -> Array:
-        x, d, self._second_share = super().trial(), self._plain, 0.0
-        if np.array_equal(self.step, self._planned):
+        x, self._second_share = super().trial(), 0.0
+        if self.step.tobytes() == self._proposed:  # and not a geometry step
             self.change = self._promise
             if self._loss:
-                self._second_share = 0.5 * float(d @ self._second[: d.size, : d.size] @ d)
+                self._second_share = 0.5 * form(self._second, self._plain)
         return x
+
+
+@loops
+def _reweigh(
+    row: Vector, count: int, weights: Vector, bends: VectorOut, earlier: VectorOut
+) -> float:
+    """Make the bends positive. Returns the share of S to keep, as it shrinks with the weights."""
+    along = square = 0.0
+    for k in range(row.size):
+        if 0 < k <= count and OUTLIER * weights[k] / row[k] > bends[k]:
+            bends[k] = OUTLIER * weights[k] / row[k]
+        along, square = along + weights[k] * earlier[k], square + earlier[k] ** 2
+        earlier[k] = weights[k]
+    return min(max(along / square, 0.0), 1.0) if square else 0.0

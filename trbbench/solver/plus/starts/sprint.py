@@ -7,10 +7,8 @@ import numpy as np
 from ..approach.approach import approach, can_model
 from ..approach.descent import Descent
 from ..approach.first_set import first_set
-from ..approach.race import LEAST_BEND
 from ..model.local_search import LocalSearch
 from ..state import SIZE, Search, Stage
-from ..steps.newton import convex
 
 FIRST_DELTA = 2.0  # of the trust region: the units are wide already
 WIDE_STEPS = 3  # times n + 2: the evaluations in which the model chooses a dip
@@ -35,7 +33,6 @@ def sprint(search: Search) -> Stage[bool]:
     unfinished = yield from local.run(WIDE_STEPS * (at.n + 2))
     local.finish()
     if unfinished:
-        at.hessian = None if at.hessian is None else convex(at.hessian, LEAST_BEND)
         descent = Descent(at, search.gauge, conjugate=True)
         yield from descent.measure(NEXT_GAIN * (f - at.f))
         yield from descent.run(math.inf)

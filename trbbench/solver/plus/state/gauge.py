@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...kernels.linalg import Array
+from ...kernels.short import clipped, median
 from .noise import Noise
-from .position import ROUNDING, SIZE, Position, median
+from .position import ROUNDING, SIZE, Position
 
 ACCURACY = 1e-6  # the default tolerance in x, relative to each variable's size
 COARSEST = 1e-2  # a looser tolerance in x does not loosen those in f any further
@@ -29,7 +30,7 @@ class Gauge:
         """The accuracy wanted in each variable."""
         if self.rho_end is not None:
             return self.rho_end / self.at.unit
-        return ACCURACY * np.clip(self.at.sizes(), 1.0, SIZE)
+        return ACCURACY * clipped(self.at.sizes(), 1.0, SIZE)
 
     def is_out_of_reach(self) -> bool:
         """Whether rounding allows no step as small as the caller's tolerance."""

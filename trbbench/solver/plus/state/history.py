@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels.linalg import Array
+from ...kernels.short import largest
 from .digits import Digits, RowDigits
 from .stage import Stage
 
@@ -50,6 +51,10 @@ class History:
         """All that the evaluation at x gave, if that was a row."""
         return self._rows.get(x.tobytes())
 
+    def outputs(self, x: Array, f: float) -> Array | None:
+        """The same, where f alone counts as a row."""
+        return self.row(x) if self._rows else None if math.isnan(f) else np.array([f])
+
     def revalue(self, value_of: Callable[[Array], Any]) -> None:
         """From now on, and for the points remembered, the stages see this of a row."""
         self.value_of = value_of
@@ -59,17 +64,17 @@ class History:
 
     def evaluate(self, x: Array) -> Stage[Any]:
         """A step that has overflowed is a failure, and is not put to the objective."""
-        finite, self._standing = np.isfinite(x).all(axis=-1), self.lowest
+        self._standing = self.lowest
         if x.ndim == 1:
             self.rounds += 1
-            return self.note(x, (yield x)) if finite else math.nan
+            return self.note(x, (yield x)) if largest(x) < math.inf else math.nan
         self.rounds += -(-len(x) // self._batch)
-        places, f = np.flatnonzero(finite), np.full(len(x), np.nan)
+        places, f = np.isfinite(x).all(axis=1).nonzero()[0], np.full(len(x), np.nan)
         if places.size:
             x = x[places]  # a copy, as a stage may go on to change its own rows
             found = yield x
             firsts = [y if isinstance(y, float) else y[0] for y in found]
-            for k in np.argsort(firsts):  # the least first, so that a penalty at x0 is seen as one
+            for k in np.argsort(firsts).tolist():  # the least first: a penalty at x0 is seen as one
                 f[places[k]] = self.note(x[k], found[k])
         return f
 
@@ -100,7 +105,9 @@ class History:
         self.has_ties |= bool((abs(x - y) > APART * sizes.max(axis=0)).any())
 
     def _keep(self, x: Array, row: Array) -> None:
-        self._rows[x.tobytes()], self.window = row, self._window(self._n, row.size)
+        if not self._rows:
+            self.window = self._window(self._n, row.size)
+        self._rows[x.tobytes()] = row
         if len(self._rows) > self.window + 1:
             lowest = self.lowest[0].tobytes()
             del self._rows[next(key for key in self._rows if key != lowest)]

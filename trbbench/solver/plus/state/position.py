@@ -1,17 +1,22 @@
 """Where the search stands: the point, the box, each variable's unit, and the curvature there."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from ...kernels.compiler import Matrix, Vector, loops
 from ...kernels.dense_qp import solve_qp
 from ...kernels.dense_step import place
 from ...kernels.linalg import Array
+from ...kernels.short import clipped, largest
+from ...powell.first_set import stencil
 from .task import Linear
 
 SIZE = 10.0  # of a variable, in units: a first step changes it by a tenth
 ROUNDING = 1e-15  # relative: a smaller change of x may be lost
+UPWARDS = 1.001  # the preference for a step up, so that rounding does not choose the side
 ABOVE_ROUNDING = 1e3  # a step of so many times that keeps three digits
 
 
@@ -42,7 +47,7 @@ class Position:
         self.n = self.x.size
 
     def move(self, x: Array, f: float) -> None:
-        self.length = float(abs(self.step_to(x)).max())
+        self.length = largest(self.step_to(x))
         self.x, self.f = x, f
 
     def rescale(self, factors: Array) -> None:
@@ -65,7 +70,7 @@ class Position:
     def points(self, steps: Array) -> Array:
         if self.linear is not None:
             return np.array([self.point(step) for step in steps])
-        return np.clip(self.x + steps * self.unit, *self.box)
+        return clipped(self.x + steps * self.unit, self.box[0], self.box[1])
 
     def step_to(self, x: Array) -> Array:
         return (x - self.x) / self.unit
@@ -95,18 +100,22 @@ class Position:
         inside = ((self.box[0] <= x) & (x <= self.box[1])).all(axis=-1)
         return inside if self.linear is None else inside & self.linear.holds(x)
 
-    def axis_steps(self, length: float) -> Array:
-        """A step along each axis, on the side where the linear constraints bend it less."""
-        up, down = (self.step_to(self.points(way * np.eye(self.n))) for way in (length, -length))
-        return np.where((1.001 * up.diagonal() >= -down.diagonal())[:, None], up, down)
+    def stencil(self, length: float, count: int) -> Array:
+        """No step, then one along each axis, and so on, as in Powell's first set."""
+        steps = stencil(np.zeros(self.n), length, count, *self.limits())
+        if self.linear is not None:  # take the side on which the constraints bend a step less
+            up, down = (self.step_to(self.points(t * np.eye(self.n))) for t in (length, -length))
+            upwards = UPWARDS * up.diagonal() >= -down.diagonal()
+            steps[1 : self.n + 1] = np.where(upwards[:, None], up, down)
+        return steps
 
     def room(self) -> Array:
         """The distances to the lower and to the upper bounds."""
         return abs(self.box - self.x) / self.unit
 
-    def limits(self) -> Array:
-        """The bounds, as limits on a step."""
-        return (self.box - self.x) / self.unit
+    def limits(self, radius: float = math.inf) -> Array:
+        """The bounds, as limits on a step that is also within the radius."""
+        return _limits(self.x, self.unit, self.box, radius)
 
     def held(self, gradient: Array) -> Array:
         """Which variables the gradient presses against their bound."""
@@ -118,7 +127,7 @@ class Position:
         return step / max(1.0, 2.0 * crowding)
 
     def signs(self) -> Array:
-        return self.random.choice([-1.0, 1.0], self.n)
+        return 2.0 * self.random.integers(2, size=self.n) - 1.0
 
     def shares(self) -> Array:
         """Weights that are unequal, so that no symmetry of f cancels them, yet none is small."""
@@ -135,7 +144,10 @@ class Position:
         return np.copysign(np.minimum(abs(step), self.room().min(axis=0)), step)
 
 
-def median(values: Array) -> float:
-    """Five times quicker than NumPy's on short arrays."""
-    ordered = sorted(values.tolist())
-    return 0.5 * (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2])
+@loops
+def _limits(x: Vector, unit: Vector, box: Matrix, radius: float) -> Array:
+    limits = np.zeros((2, x.size))
+    for side in range(2):
+        for i in range(x.size):
+            limits[side, i] = min(max((box[side, i] - x[i]) / unit[i], -radius), radius)
+    return limits

@@ -40,11 +40,13 @@ def constrained_step(hessian: Array, gradient: Array, rows: Linearised, box: Arr
 
 def _without_repeats(rows: Linearised) -> Linearised:
     """Errors in their slopes make redundant equalities seem to meet in a point, so free those."""
-    equal = np.flatnonzero(rows.lower == rows.upper)
+    equal = (rows.lower == rows.upper).nonzero()[0]
     if equal.size < 2:
         return rows
     triangle, order = dgeqp3(rows.matrix[equal].T)[:2]
     repeats = equal[order[np.count_nonzero(abs(triangle.diagonal()) > DEPENDENT) :] - 1]
+    if not repeats.size:
+        return rows
     lower, upper = rows.lower.copy(), rows.upper.copy()
     lower[repeats], upper[repeats] = -np.inf, np.inf
     return rows._replace(lower=lower, upper=upper)

@@ -21,8 +21,8 @@ def conjugate_frame(at: Position, rise: float, longest: float) -> tuple[Array, A
     axial = room < NEAR_BOUND * abs(steps)
     frame, inner = np.diag(steps), np.flatnonzero(~axial)
     if inner.size > 1:
-        curvatures, axes = np.linalg.eigh(hessian[np.ix_(inner, inner)])
-        frame[np.ix_(inner, inner)] = axes.T * lengths(curvatures, rise, longest)[:, None]
+        curvatures, axes = np.linalg.eigh(hessian[inner[:, None], inner])
+        frame[inner[:, None], inner] = axes.T * lengths(curvatures, rise, longest)[:, None]
     return within_limits(at, frame, axial, longest), axial
 
 

@@ -7,6 +7,7 @@ curvature jumps. This costs n / 2 gradients, and its points lie so close that no
 import numpy as np
 
 from ...kernels.linalg import Array
+from ...kernels.short import finite, pairs
 from ..state import Gauge, Position, Stage
 from .differences import conjugate_frame, solve
 from .newton import convex
@@ -20,11 +21,11 @@ LEAST_BEND = 1e-9  # of the largest: rounding hides smaller curvatures
 def measure_hessian(at: Position, gauge: Gauge, gain: float) -> Stage[Array]:
     """Replaces the position's Hessian by a convex one. Returns the gradient."""
     frame = conjugate_frame(at, max(RISE * gain, ABOVE_ROUNDING * gauge.blur()), LONGEST)[0]
-    i, j = np.triu_indices(at.n)
+    i, j = pairs(at.n, 0)
     rises = (yield at.points(np.vstack([frame, frame[i] + frame[j]]))) - at.f
     bend = np.empty((at.n, at.n))
-    bend[i, j] = bend[j, i] = np.nan_to_num(rises[at.n :] - rises[i] - rises[j])
+    bend[i, j] = bend[j, i] = finite(rises[at.n :] - rises[i] - rises[j])
     inverse = solve(frame, np.eye(at.n))
     hessian = inverse @ convex(bend, LEAST_BEND, gauge.blur()) @ inverse.T
     at.hessian = hessian if np.isfinite(hessian).all() else None
-    return inverse @ np.nan_to_num(rises[: at.n] - 0.5 * bend.diagonal())
+    return inverse @ finite(rises[: at.n] - 0.5 * bend.diagonal())

@@ -7,6 +7,7 @@ from ...kernels.box_qp import WORK_ROWS
 from ...kernels.dense_step import step_in_box
 from ...kernels.linalg import Array
 from ...kernels.quadratic import Quadratic
+from ...kernels.short import clipped, largest
 from ...kernels.simd import padded, zeros
 
 FAR = 1e3  # times the last step: the longest Newton step, where the Hessian is nearly singular
@@ -24,7 +25,7 @@ def newton_step(gradient: Array, hessian: Array, limits: Array, radius: float) -
     The paper's subproblem finds the face. Its conjugate gradients stop too soon to see the floor
     of a narrow valley, so a direct solve on that face follows.
     """
-    n, (low, high) = gradient.size, np.clip(limits, -radius, radius)
+    n, (low, high) = gradient.size, clipped(limits, -radius, radius)
     d, free = np.zeros(n), np.where(gradient > 0.0, low < 0.0, high > 0.0)
     if (exact := _on_face(gradient, hessian, d, free, low, high)) is not None:
         slope = gradient + hessian @ exact
@@ -54,14 +55,13 @@ def _on_face(
 def convex(matrix: Array, least_share: float, least: float = 1e-300) -> Array:
     """The matrix with each eigenvalue made positive, and at least that share of the largest."""
     sizes, axes, _ = dsyev(matrix)
-    sizes = abs(sizes)
-    return (axes * np.maximum(sizes, max(least_share * sizes.max(), least))) @ axes.T
+    return (axes * np.maximum(abs(sizes), max(least_share * largest(sizes), least))).dot(axes.T)
 
 
 def bfgs(hessian: Array | None, step: Array, change: Array) -> Array | None:
     """The update, or None if rounding has ruined the Hessian."""
-    curvature, size = float(step @ change), float(abs(change).max())
-    if not curvature > SQUARE_ON * float(abs(step).max()) * size:
+    curvature, size = float(step @ change), largest(change)
+    if not curvature > SQUARE_ON * largest(step) * size:
         return hessian
     if hessian is None:
         hessian = np.eye(step.size) * float(change @ (change / curvature)) * FIRST
