@@ -16,3 +16,4 @@ class Settings:
     npt_given: bool
     own_units: bool = False  # the user gave neither `scale` nor `rho_beg`
     own_tolerance: bool = False  # nor `rho_end`
+    own_shape: bool = False  # no `scale`, so `rho_beg` need suit only the largest variable

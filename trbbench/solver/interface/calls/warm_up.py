@@ -15,5 +15,5 @@ def compile_kernels() -> None:
     for variant in VARIANTS:
         for bounds in (None, [(-2.0, 2.0)] * 2):
             minimize(_valley, [-1.0, 1.0], bounds=bounds, variant=variant, maxfev=100)
-    inside = {"type": "ineq", "fun": lambda x: 1.0 - x @ x}
-    least_squares(lambda x: x - 1.0, [-1.0, 1.0], constraints=inside, maxfev=20)
+    for constraints in ([], [{"type": "ineq", "fun": lambda x: 1.0 - x @ x}]):
+        least_squares(lambda x: x - 1.0, [-1.0, 1.0], constraints=constraints, maxfev=20)

@@ -105,7 +105,7 @@ def _in_solver_units(
     narrow = (width < 2.0 * rho_beg * scale * (1.0 - 1e-9)) & (not own_units)
     scale = np.where(narrow, np.maximum(width / (4.0 * rho_beg), 5e-324), scale)
     space, npt_given = Space(x0, lower, upper, scale, polytope), options.npt is not None
-    own = own_units, options.rho_end is None and options.scale is None
+    own = own_units, options.rho_end is None and options.scale is None, options.scale is None
     settings = Settings(space.start, space.low, space.high, rho_beg, rho_end, npt, npt_given, *own)
     return space, settings
 

@@ -19,7 +19,7 @@ FIRST_DELTA = 4.0  # of the trust region, if the local model starts from the fir
 RHO, DELTA = 0.07, 0.35  # of the last step of descent, times √n: the local model's first radii
 LEAST_RHO = 100.0  # in tolerances, which leaves the model two reductions of the radius
 ABOVE_NOISE = 100.0  # the least rise of f over that radius, in noise levels
-VECTOR_DELTA = 3.0  # the first trust region where slopes alone give a step: a third of x
+VECTOR_DELTA = 5.0  # the first trust region where slopes alone give a step: half of x
 MEASURE, WAIT = 0.5, 4.0  # the gradients that a Hessian costs, over n; the growth of that wait
 
 

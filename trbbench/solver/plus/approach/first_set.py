@@ -22,6 +22,9 @@ def begin(settings: Settings, start: Start, belief: Belief, task: Task) -> Searc
     if settings.own_units:
         spread = np.subtract(*np.quantile(known, [0.75, 0.25], axis=0)) if len(known) else 0.0
         unit = guess_units(np.maximum(abs(start.centre), spread), box)
+    elif settings.own_shape:
+        guess = guess_units(abs(start.centre), box)
+        unit *= guess / guess.max()
     rho_end = None if settings.own_tolerance else settings.rho_end
     if task.has_rows:
         belief.noise.digits = RowDigits(task.outputs)

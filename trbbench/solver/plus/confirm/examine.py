@@ -8,7 +8,7 @@ from ..noise.finding import follow_noise
 from ..state import Gauge, Position, Search, Stage
 from ..steps.line_search import Line
 from .findings import Finding, check_smoothness, texture_along
-from .flats import look_for_steps, look_wider
+from .flats import is_too_rough, look_for_steps, look_wider
 from .survey import FLAT, Newton, Survey
 
 PROBE = 1e-5  # in units: the length of a typical probe, for exact values
@@ -59,7 +59,7 @@ def examine(search: Search, fineness: float) -> Stage[Finding]:
         return Finding.PROGRESS
     if finding := (yield from look_wider(at, gauge, survey, max(negligible, FAINT * survey.rise))):
         return finding
-    may_have_steps = search.history.has_ties or search.history.rugged
+    may_have_steps = search.history.has_ties or search.history.rugged or is_too_rough(at, gauge)
     if may_have_steps and (finding := (yield from look_for_steps(at, gauge))):
         return finding
 

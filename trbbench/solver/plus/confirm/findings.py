@@ -63,5 +63,5 @@ def texture_along(
     if gauge.noise.given is not None:
         return Finding.UNEXPLAINED
     if not (yield from is_random(at, gauge)):  # counts, as of shots, may have tied the first time
-        note_roughness(gauge, at.f, size)
+        note_roughness(gauge, at.f, texture, size)
     return Finding.PROGRESS

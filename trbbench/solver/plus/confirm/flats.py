@@ -14,12 +14,14 @@ from .findings import Finding
 from .survey import Survey
 
 FLAT = 1e6  # a variable is flat if moving it by its size raises f by fewer probes' rises
-LEVEL = 1e-2  # of a probe's rise: a direction along which the survey saw no curvature
+SAME = 1e-4  # of a rise: values so close lie on one step, since no direction is exactly level
 INWARD = (0.5, 0.1, 1e-2, 1e-4)  # shares of a flat variable to try: it may be far too large ...
 OUTWARD = (1.0, 10.0)  # ... or too small, by so many times its size
 TIE = 1e-3  # of a variable's size: a smooth f notices such a step, and finer steps are noise
 SMALLEST = 0.01  # in units: the size that a variable near 0 is taken to have for this
 JUMP = 30.0  # times the rounding of f: a lower step may be that of its last digit
+COARSE, UNSEEN = 3e-4, 1e-5  # of f, and of the gain: jumps above both are more than noise
+DROWNING = 0.1  # of the gain: so is any roughness above this
 INSIDE = 0.25  # of the distance to a rise, while no level point is known before it
 BISECTIONS = 9  # trials before that rise: they find a dip of 1% of the plateau's length
 
@@ -43,7 +45,17 @@ def look_for_steps(at: Position, gauge: Gauge) -> Stage[Finding | None]:
         for i in np.flatnonzero(tied.reshape(2, -1).any(axis=0))
         for reach in _ladders(at.x[i] / at.unit[i])
     ]
-    return (yield from _follow(at, scans, gauge.batch))
+    finding = yield from _follow(at, scans, gauge.batch)
+    return finding or (Finding.STEPS if is_too_rough(at, gauge) else None)
+
+
+def is_too_rough(at: Position, gauge: Gauge) -> bool:
+    """Whether what was taken for noise is so high that it may hold x on a slope."""
+    noise, limit = gauge.noise, DROWNING * gauge.span()
+    if noise.jumps:
+        limit = max(COARSE * gauge.magnitude(), UNSEEN * gauge.span())
+    measured = noise.given is None and not noise.random and not noise.trivial
+    return measured and gauge.level() > max(limit, JUMP * float(noise.digits.level(at.f)))
 
 
 def look_wider(
@@ -58,11 +70,12 @@ def look_wider(
         for i in np.flatnonzero(flat & ~(survey.axial & (survey.slope > survey.rise)))
         for reach in _ladders(at.x[i] / at.unit[i])
     ]
-    level = (abs(survey.bend.diagonal()) < LEVEL * survey.rise) & ~survey.held
-    if np.count_nonzero(level) > 1:  # as at a saddle of higher order
-        rows = survey.frame[level] / abs(survey.frame[level]).max(axis=1)[:, None]
-        ways = [(signs * at.shares())[level] @ rows for signs in (np.ones(at.n), at.signs())]
-        scans += [_scan(at, way, [sign], worthwhile) for way in ways for sign in (1.0, -1.0)]
+    if count := len(survey.flats):  # as at a saddle of higher order, or on an oblique step
+        rows = survey.flats / abs(survey.flats).max(axis=1)[:, None]
+        ways = [(signs * at.shares())[:count] @ rows for signs in (np.ones(at.n), at.signs())]
+        jump = math.inf if gauge.has_vanished() else JUMP * gauge.blur()
+        ways = [sign * way for way in ways[:count] for sign in (1.0, -1.0)]
+        scans += [_scan(at, way, [1.0, SIZE], worthwhile, jump) for way in ways]
     return (yield from _follow(at, scans, gauge.batch))
 
 
@@ -102,9 +115,10 @@ def _scan(
         f = yield x
         if f < at.f - worthwhile:
             return Lower(x, f, way)
-        if f <= at.f + worthwhile:
+        close = SAME * (height - at.f)
+        if f <= at.f + worthwhile or f <= at.f + close:
             level = t
-        elif f == height and f > at.f + least_jump:  # f is level there too
+        elif abs(f - height) <= close and f > at.f + least_jump:  # f is level there too
             return Finding.STEPS
         else:
             risen, reach, height = t, [], f

@@ -6,18 +6,16 @@ from ...powell.exits import Exit
 from ..approach.approach import can_model
 from ..approach.descent import Descent
 from ..approach.race import race
-from ..state import Search, Stage
+from ..state import Gauge, Position, Search, Stage
 from .edges import Solve, follow_edge
 from .examine import examine
 from .findings import Finding
+from .flats import look_for_steps
 from .kinks import descend_on_kinks
 from .second_starts import SecondStarts, start_again
 
 ATTEMPTS = 3  # in a row without gain, before the solver admits that it cannot vouch for x
-ASIDE, WIDER = (
-    1e-3,
-    30.0,
-)  # in units: the first attempt at a kink starts so far off, the next further
+ASIDE, WIDER = 1e-3, 30.0  # in units: the first attempt at a kink starts so far off; its growth
 WIDE = 3.0  # on flat steps, each new start takes steps that are so much longer
 FINER = 1e-3  # of the probes' rise, once a promise was broken for no visible reason
 STEPS = 20  # of descent, and two for each variable, before x is examined again
@@ -43,12 +41,14 @@ def confirm(search: Search, again: SecondStarts, on_edge: Solve) -> Stage[Exit]:
             vouched = yield from follow_edge(search, on_edge)
             search.history.ceiling = math.inf
         elif finding is Finding.STEPS:  # nothing near x can vouch for it, but a value of 0 does
-            vouched = at.f < gauge.first_value and (at.f == 0.0 or gauge.has_vanished())
+            vouched = _is_zero(at, gauge)
             if again.allowed and not vouched:
                 yield from start_again(search, at.x, WIDE ** (1 + in_vain) * at.unit, vouched=False)
         elif kinked and not gauge.noise.random:
             offset = ASIDE * WIDER**in_vain
             vouched = yield from descend_on_kinks(at, gauge, offset, seen=finding is Finding.KINK)
+        if vouched and finding not in (Finding.MINIMUM, Finding.STEPS):  # that proof looked near x
+            vouched = not (yield from look_for_steps(at, gauge)) or _is_zero(at, gauge)
         if not search.catch_up() and vouched:
             return Exit.CONVERGED
         learnt = gauge.blur() >= 2.0 * blur or at.box is not box  # more noise, or a wall
@@ -57,6 +57,10 @@ def confirm(search: Search, again: SecondStarts, on_edge: Solve) -> Stage[Exit]:
         elif not learnt:
             in_vain += 1
     return Exit.UNCONFIRMED
+
+
+def _is_zero(at: Position, gauge: Gauge) -> bool:
+    return at.f < gauge.first_value and (at.f == 0.0 or gauge.has_vanished())
 
 
 def _go_on(search: Search, by_model: bool, gain: float) -> Stage[bool]:

@@ -48,6 +48,7 @@ class Survey:
         self.slope, self.bend = np.zeros(at.n), np.zeros((at.n, at.n))
         self.walled = np.zeros(at.n, bool)  # f fails on one side
         self.least_bend, self.softest = 0.0, np.zeros(at.n)
+        self.flats = np.empty((0, at.n))  # steps over which f has no curvature, a row each
         self.missed_a_valley = False  # f is level along a line that no long probe followed
         self.stuck: Array | None = None  # a probe whose rise a shorter one did not lessen
 
@@ -151,10 +152,10 @@ class Survey:
         """
         at, signed = self.at, self.frame.diagonal()
         sizes, axes = np.linalg.eigh(finite(self.bend))
-        flat = axes[:, abs(sizes) < FLAT * self.rise].T @ self.frame
-        cramped = (abs(flat).max(axis=1) < CRAMPED * self.longest) & ~flat[:, self.axial].any(
-            axis=1
-        )
+        flats = axes[:, abs(sizes) < FLAT * self.rise].T @ self.frame
+        self.flats = flats[~flats[:, self.held].any(axis=1)]
+        cramped = abs(flats).max(axis=1) < CRAMPED * self.longest
+        cramped &= ~flats[:, self.axial].any(axis=1)
         self.missed_a_valley = at.n <= ALL_PAIRS and bool(cramped.any())
         self.least_bend, self.softest = float(sizes[0]), axes[:, 0] @ self.frame
         bend = (

@@ -39,6 +39,7 @@ class LocalModel:
     """It moves the position to each better point, and keeps its units even."""
 
     needs_slopes_only = False  # a step can be found though noise drowns the curvature
+    smoother = 1.0  # how much further than REACH a quadratic describes what is fitted
 
     def __init__(self, search: Search) -> None:
         at, n, size = search.at, search.at.n, self._capacity(search)
@@ -155,7 +156,8 @@ class LocalModel:
         """Sets the gradient and its doubt, and updates this padded Hessian."""
         noise, spread = self._noise.level(self.at.f), self._hessian_error * delta**2
         ratio = min(noise / spread, MOST_NOISE) ** 2 if spread > 0.0 else 0.0
-        self._prior = Prior(REACH**-2, QUARTIC * REACH**-4, rescaling, float(ratio))
+        cubic = (self.smoother * REACH) ** -2
+        self._prior = Prior(cubic, QUARTIC * cubic**2, rescaling, float(ratio))
         data = self._points, values, self._best, self.at.unit, delta, self.metric.root, self._prior
         error, self._others = fit_locally(*data, self._space, self._q.gradient, hessian, self.doubt)
         if not math.isfinite(error):

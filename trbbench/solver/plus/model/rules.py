@@ -11,7 +11,7 @@ from ...powell.radii import Radii
 from ...powell.rules import Rules
 from .local_model import LocalModel
 
-TOLERATED_DOUBT = 6.0  # in g, relative to that left by one point a step away along each axis
+TOLERATED_DOUBT = 15.0  # in g, relative to that left by one point a step away along each axis
 EXACT, EAGER = 0.1, 3.0  # a step predicted to within this share lets Δ grow by this factor
 LONG = 0.499  # of Δ, less rounding: a shorter step says nothing of the region
 SHRINK = 0.1  # of Δ after a short step, as in Powell's codes

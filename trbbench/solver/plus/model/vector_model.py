@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.compiler import Vector, VectorOut, loops
+from ...kernels.compiler import Matrix, Vector, VectorOut, loops
 from ...kernels.dense_qp import QpStatus, solve_qp
 from ...kernels.linalg import Array
 from ...kernels.output_fit import bend_weights, slope_weights
@@ -28,10 +28,13 @@ LEAST_BEND = 1e-15  # of the largest curvature: it keeps the QP strictly convex
 CORRECTION = 0.7  # of the step: a larger correction is beyond what the fit knows
 WILD = 30.0  # times the usual rise: a point with more would swamp the slopes, and is left out
 WORTHWHILE = 0.03  # of the cost: a step that promises so much is taken, however short it is
+DAMPING = 0.01  # of the gain in sight: twice what a step of Δ must earn for its length
 OUTLIER = 0.1  # of its weight, that a residual keeps where a robust loss bends the wrong way
 
 
 class VectorModel(LocalModel):
+    smoother = 2.0  # a residual has half the degree of its square
+
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         n, count = search.at.n, search.task.outputs.residuals
@@ -114,11 +117,14 @@ class VectorModel(LocalModel):
             belief.jacobian, belief.jacobian_error = slopes.T[own] / self.at.unit, None
 
     def _step_for(self, gradient: Array, box: Array, bend: Array | None) -> Array:
+        """Damped: along a weak direction, the region's whole width would gain next to nothing."""
         limits = *self._no_rows, box[0], box[1]
-        step, _, status = solve_qp(self.hessian, gradient, *limits)
-        if status is not QpStatus.SOLVED:
-            step = solve_qp(convex(self.hessian, LEAST_BEND), gradient, *limits)[0]
-        return step
+        if bend is None:
+            step, _, status = solve_qp(hessian := self.hessian, gradient, *limits)
+            if status is not QpStatus.SOLVED:
+                step = solve_qp(hessian := convex(hessian, LEAST_BEND), gradient, *limits)[0]
+            self._convex = _damped(hessian, gradient, step, DAMPING / self._fitted_at**2)
+        return solve_qp(self._convex, gradient, *limits)[0]
 
     def _solve(self, delta: float, step: Array) -> tuple[float, float]:
         box = self.at.limits(delta)
@@ -156,6 +162,19 @@ class VectorModel(LocalModel):
             if self._loss:
                 self._second_share = 0.5 * form(self._second, self._plain)
         return x
+
+
+@loops
+def _damped(hessian: Matrix, gradient: Vector, step: Vector, share: float) -> Array:
+    """The Hessian, with that share of the step's gain added to its diagonal."""
+    n, gain, damped = step.size, 0.0, np.zeros(hessian.shape)
+    for i in range(n):
+        for j in range(n):
+            damped[i, j] = hessian[i, j]
+            gain -= step[i] * (0.5 * hessian[i, j] * step[j] + (i == j) * gradient[i])
+    for i in range(n):
+        damped[i, i] += share * max(gain, 0.0)
+    return damped
 
 
 @loops

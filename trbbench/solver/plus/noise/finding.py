@@ -40,7 +40,7 @@ def _first_test(at: Position, gauge: Gauge) -> Stage[None]:
     if not (yield from is_random(at, gauge)) and not math.isnan(nudged):
         texture, size = yield from zoom(at, gauge, at.generic_step(ZOOM * NUDGE))
         if texture in (Texture.ROUGH, Texture.JUMP):
-            note_roughness(gauge, at.f, size)
+            note_roughness(gauge, at.f, texture, size)
 
 
 def is_random(at: Position, gauge: Gauge) -> Stage[bool]:

@@ -74,7 +74,8 @@ def _decay(sizes: list[float]) -> float:
     return -float(np.polyfit(np.arange(len(last)), np.log2(last), 1)[0])
 
 
-def note_roughness(gauge: Gauge, f: float, size: float) -> None:
+def note_roughness(gauge: Gauge, f: float, texture: Texture, size: float) -> None:
     """Take the largest of three second differences, or a jump, for a level of noise."""
     gauge.noise.add(f, [size / math.sqrt(10.0)])
+    gauge.noise.jumps |= texture is Texture.JUMP
     gauge.noise.trivial = size < TRIVIAL * max(abs(f), gauge.span()) and not gauge.noise.random

@@ -23,6 +23,7 @@ class Noise:
         self.digits: Digits | RowDigits = Digits()
         self.repeats = repeats or given == 0.0  # known beforehand not to be random
         self.random: bool | None = False if self.repeats else None
+        self.jumps = False  # some of what was measured is a jump, with f smooth on both sides
         self.trivial = False  # what was measured is only the rounding of doubles
         self._samples: deque[tuple[float, float]] = deque(maxlen=MEMORY)
         self._power = self.measured = 0.0
