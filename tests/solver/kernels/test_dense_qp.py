@@ -144,4 +144,5 @@ def test_a_few_hundred_variables():
 def test_the_status_of_bad_input(change, status):
     problem = {"hessian": np.eye(2), "gradient": [1, 1], "matrix": [[1, 1]], "lower": [0]}
     problem |= {"upper": [1], "low": [-1, -1], "high": [1, 1]}
-    assert solve_qp(**problem | change)[2] is status
+    arrays = {name: np.array(value, float) for name, value in (problem | change).items()}
+    assert solve_qp(**arrays)[2] is status

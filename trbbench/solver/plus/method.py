@@ -56,7 +56,7 @@ def _settle(search: Search, second_starts: SecondStarts) -> Stage[Exit]:
         ending = yield from confirm(search, second_starts, _on_edge)
         if ending is not Exit.CONVERGED or gauge.noise.random:
             break
-        # 3. A true minimum may still be a poor one: at a wall, on a plateau, or in a small dip.
+        # 3. A true minimum may still be a poor one: at a wall, or on a plateau.
         found_lower = (yield from second_starts.run()) or search.catch_up()
         if not found_lower:
             break

@@ -22,11 +22,12 @@ def test_every_output_is_fitted_as_a_dense_solve_fits_it():
     model.refit(delta)
 
     def kernel(p):
-        return p**2 + p**3 / REACH**2 + QUARTIC * p**4 / REACH**4
+        reach = model.smoother * REACH
+        return p**2 + p**3 / reach**2 + QUARTIC * p**4 / reach**4
 
     y, step = points[1:] / delta, rng.normal(size=n)
     system = np.block([[kernel(y @ y.T), y], [y.T, np.zeros((n, n))]])
     changes = np.vstack([residuals[1:] - residuals[0], np.zeros((n, 5))])
     weights, slopes = np.split(np.linalg.solve(system, changes), [m])
     np.testing.assert_allclose(search.belief.jacobian, slopes.T / delta, rtol=1e-5)
-    np.testing.assert_allclose(model._outputs.bend(step)[1:], kernel(y @ step) @ weights, rtol=1e-5)
+    np.testing.assert_allclose(model._bend(delta * step)[1:], kernel(y @ step) @ weights, rtol=1e-5)

@@ -198,7 +198,7 @@ def test_an_objective_that_always_fails(starts):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("starts", [8, "auto"])
+@pytest.mark.parametrize("starts", [[(2, -2), (-2, 2), (-1, -3)], "auto"])
 def test_under_noise_the_first_start_does_not_average_for_ever(starts, seed):
     rng = np.random.default_rng(seed)
     result = minimize(

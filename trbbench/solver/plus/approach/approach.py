@@ -12,7 +12,6 @@ from .race import LEAST_N, race
 MODEL_N = 25  # with more, a model of values alone costs more time than it saves evaluations
 MEASURED_N = 200  # with more, the points that measure a Hessian take too much memory
 STEPS, MORE_STEPS = 1, 12  # of descent before the race, and the variables that add one
-CLEAR = 6  # steps of descent without a wall, before the model gets its turn
 SLOPE_STEP = 0.1  # in units: first steps that serve a gradient, yet rise above moderate noise
 COARSE = 0.02  # of the last step: the differences of the few steps that precede the race
 FIRST_DELTA = 4.0  # of the trust region, if the local model starts from the first set
@@ -62,9 +61,7 @@ def approach(
         if not modelling:
             yield from descend_to_the_end(descent)
             return True
-        going = yield from descent.run(STEPS + at.n // MORE_STEPS)
-        while going and descent.since_wall < CLEAR:  # no quadratic describes a wall
-            going = yield from descent.run(1)
+        yield from descent.run(STEPS + at.n // MORE_STEPS)
     if at.x is not start:
         rho, delta = _radius_after_descent(at, gauge), DELTA * at.length * math.sqrt(at.n)
     yield from race(search, rho, delta, known)

@@ -5,8 +5,6 @@ steps make obsolete. Differences give a good direction for n evaluations, and te
 only what acts on the path.
 """
 
-import math
-
 import numpy as np
 
 from ...kernels.linalg import Array
@@ -34,7 +32,7 @@ class Descent:
     """Differences follow the axes or, if `conjugate`, the Hessian.
 
     They are at least `coarse` times the last step, and then so long that the test for noise can
-    wait until a step fails. From then on, or once a step has met a wall, they are fine.
+    wait until a step fails. From then on they are fine.
     """
 
     def __init__(
@@ -42,7 +40,6 @@ class Descent:
     ) -> None:
         self.at, self.gauge, self.conjugate, self.coarse = at, gauge, conjugate, coarse
         self.gain = 0.0  # of the last step
-        self.since_wall = math.inf  # the steps since one ended at a wall
         self._last: tuple[Array, Array] | None = None  # its start, and the gradient there
         self._trusted = conjugate  # whether the Hessian can take the bias off the differences
 
@@ -83,9 +80,6 @@ class Descent:
         if (slope := float(gradient @ d)) < -1e-280:
             line = Line(at, self.gauge, d, slope)
             yield from line.search(misses)
-            self.since_wall += 1
-            if line.met_a_wall:
-                self.since_wall, self.coarse = 0, 0.0
             if line.best > 0:
                 self.gain, self._last = line.gain, (start, gradient)
                 if at.hessian is None:

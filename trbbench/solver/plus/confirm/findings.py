@@ -10,7 +10,7 @@ from ..noise.texture import Texture, note_roughness, zoom
 from ..state import Search, Stage
 from .survey import Survey
 
-CLIFF = 0.02  # a jump of this share of the run's gain is an edge; smaller ones are noise
+CLIFF = 0.02  # a jump of this share of the run's gain is an edge, and roughness of it no noise
 HARMLESS = 1e-2  # of a probe's rise: roughness that does not disturb the survey
 
 

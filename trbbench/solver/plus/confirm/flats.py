@@ -10,7 +10,7 @@ from ..state import SIZE, Gauge, Position, Stage
 from ..state.gauge import EPSILON
 from ..state.stage import side_by_side
 from ..steps.differences import axis_steps
-from .findings import Finding
+from .findings import CLIFF, Finding
 from .survey import Survey
 
 FLAT = 1e6  # a variable is flat if moving it by its size raises f by fewer probes' rises
@@ -21,7 +21,6 @@ TIE = 1e-3  # of a variable's size: a smooth f notices such a step, and finer st
 SMALLEST = 0.01  # in units: the size that a variable near 0 is taken to have for this
 JUMP = 30.0  # times the rounding of f: a lower step may be that of its last digit
 COARSE, UNSEEN = 3e-4, 1e-5  # of f, and of the gain: jumps above both are more than noise
-DROWNING = 0.1  # of the gain: so is any roughness above this
 INSIDE = 0.25  # of the distance to a rise, while no level point is known before it
 BISECTIONS = 9  # trials before that rise: they find a dip of 1% of the plateau's length
 
@@ -51,7 +50,7 @@ def look_for_steps(at: Position, gauge: Gauge) -> Stage[Finding | None]:
 
 def is_too_rough(at: Position, gauge: Gauge) -> bool:
     """Whether what was taken for noise is so high that it may hold x on a slope."""
-    noise, limit = gauge.noise, DROWNING * gauge.span()
+    noise, limit = gauge.noise, CLIFF * gauge.span()
     if noise.jumps:
         limit = max(COARSE * gauge.magnitude(), UNSEEN * gauge.span())
     measured = noise.given is None and not noise.random and not noise.trivial

@@ -25,12 +25,15 @@ RHO = 0.1  # of the last step: the first radius with which the local model goes 
 def confirm(search: Search, again: SecondStarts, on_edge: Solve) -> Stage[Exit]:
     """Examine x, act on what that shows, and again, until x is vouched for or nothing is gained."""
     at, gauge = search.at, search.gauge
-    in_vain, by_model, fineness = 0, True, 1.0
+    in_vain, by_model, fineness, finding = 0, True, 1.0, None
     while in_vain < ATTEMPTS:
         if gauge.has_run_away():
             return Exit.UNBOUNDED
         x, f, blur, box = at.x, at.f, gauge.blur(), at.box
+        on_a_step = finding is Finding.STEPS and in_vain  # and still on the same one
         finding = yield from examine(search, fineness)
+        if on_a_step and finding is Finding.MINIMUM:
+            finding = Finding.STEPS
         vouched = finding is Finding.MINIMUM
         kinked = finding is Finding.KINK or (finding is Finding.UNEXPLAINED and in_vain)
         if finding is Finding.UNEXPLAINED or (kinked and in_vain):

@@ -17,7 +17,6 @@ SINGULAR = 1e-7  # a curvature this far below the largest, for moves by each var
 LEVEL = 30.0  # ... and below this many times f, is flat
 RETREAT = 0.9  # of the way along the flat directions to where the variables are smallest
 ELSEWHERE = 0.1  # in units: a shorter retreat would only lead back
-DIMPLE, SHALLOW = 0.01 * SIZE, 0.1  # a distance, and the share of the predicted rise seen there
 
 
 class SecondStarts:
@@ -42,8 +41,7 @@ class SecondStarts:
             )
             if (yield from start_again(search, x, unit)):
                 return True
-        dimple = yield from _may_be_a_dimple(at, gauge, search.history.rugged)
-        return dimple and (yield from start_again(search, at.x, at.unit))
+        return False
 
 
 def start_again(search: Search, x: Array, unit: Array, vouched: bool = True) -> Stage[bool]:
@@ -82,20 +80,3 @@ def _off_the_flat(at: Position, gauge: Gauge, origin: Array) -> list[Array]:
     step = np.zeros(at.n)
     step[free] = -RETREAT * size * (flat @ (flat.T @ ((at.x / at.unit)[free] / size)))
     return [at.point(step)] * bool(abs(step).max() > ELSEWHERE) + [origin] * bool(flat.size)
-
-
-def _may_be_a_dimple(at: Position, gauge: Gauge, rugged: bool) -> Stage[bool]:
-    """Whether x may lie in one of many small dips in a slope, as rough functions have them.
-
-    A smooth f has one if, a hundredth of the variables' size away, it rises far less than its
-    curvature at x predicts.
-    """
-    if gauge.has_vanished():
-        return False
-    if at.hessian is None or rugged or gauge.noise.reported(at.f):
-        return True
-    step = at.generic_step(DIMPLE)
-    if not step.any():
-        return False
-    rises = (yield at.points(np.array([step, -step]))) - at.f
-    return bool(rises.sum() < SHALLOW * float(step @ at.hessian @ step))

@@ -46,6 +46,7 @@ class VectorModel(LocalModel):
         self._weights[0], self._multipliers = not count, self._weights[self._constraints]
         self._padded_second = zeros(padded(n), n)
         self._second = self._padded_second[:n, :n]  # S
+        self._damping = 0.0  # until a step fails
         self._no_rows = np.empty((0, n)), np.empty(0), np.empty(0)
         # With residuals, S counts only while it predicts better than Gauss and Newton do without.
         self._trusts_second, self._second_share = not count, 0.0
@@ -74,6 +75,8 @@ class VectorModel(LocalModel):
         if (row := self._search.history.outputs(x, f)) is None:
             return -1
         rise = (f := float(self._value(row))) - self.at.f
+        if x is self.point and rise > 0.0:
+            self._damping = DAMPING
         if rise > WILD * self._at_stake() and rise > WILD * (self.values.mean() - self.at.f):
             return -1
         if x is self.point and self._second_share:
@@ -123,7 +126,7 @@ class VectorModel(LocalModel):
             step, _, status = solve_qp(hessian := self.hessian, gradient, *limits)
             if status is not QpStatus.SOLVED:
                 step = solve_qp(hessian := convex(hessian, LEAST_BEND), gradient, *limits)[0]
-            self._convex = _damped(hessian, gradient, step, DAMPING / self._fitted_at**2)
+            self._convex = _damped(hessian, gradient, step, self._damping / self._fitted_at**2)
         return solve_qp(self._convex, gradient, *limits)[0]
 
     def _solve(self, delta: float, step: Array) -> tuple[float, float]:

@@ -2,17 +2,14 @@
 
 import math
 
-import numpy as np
-
-from ..approach.approach import approach, can_model
+from ..approach.approach import can_model
 from ..approach.descent import Descent
 from ..approach.first_set import first_set
 from ..model.local_search import LocalSearch
-from ..state import SIZE, Search, Stage
+from ..state import Search, Stage
 
 FIRST_DELTA = 2.0  # of the trust region: the units are wide already
 WIDE_STEPS = 3  # times n + 2: the evaluations in which the model chooses a dip
-OUTGROWN = 1e6  # in units: a variable that descent has taken so far needs a larger one
 NEXT_GAIN = 1e-7  # of what those have gained, which is far more than is left near a valley's floor
 
 
@@ -36,7 +33,4 @@ def sprint(search: Search) -> Stage[bool]:
         descent = Descent(at, search.gauge, conjugate=True)
         yield from descent.measure(NEXT_GAIN * (f - at.f))
         yield from descent.run(math.inf)
-    if (at.sizes() > OUTGROWN).any():  # rounding would swallow the probes of a confirmation
-        at.unit, at.hessian = np.maximum(at.unit, abs(at.x) / SIZE), None
-        return (yield from approach(search, known=len(search.history)))
     return True

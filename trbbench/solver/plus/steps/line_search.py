@@ -11,8 +11,6 @@ from ..state import Gauge, Position, Stage
 GROWTH = 4.0  # of the step, while the values keep falling
 SHRINKAGE = 0.1  # the most by which a trial in vain shortens the step, as its value may be wild
 FAN = 8.0  # to the power 1 / √k: the ratio between the k steps of a batch
-STRAIGHT = 0.85  # of the gain that the first slope promises; a parabola gives a half
-SEARCHED = 5  # trials: a parabola is done with fewer
 MAX_TRIALS = 30  # enough to grow a step by 1e18
 MAX_REFINEMENTS = 16  # once the minimum is bracketed, since parabolas crawl at a kink
 WORTHWHILE = 0.1  # the least expected gain of a trial, as a share of the gain so far over n²
@@ -34,12 +32,6 @@ class Line:
     def blocked(self) -> bool:
         """Whether f fails just beyond the best point."""
         return self.fs[self.best + 1 : self.best + 2] == [math.inf]
-
-    @property
-    def met_a_wall(self) -> bool:
-        """Whether f fell almost in a straight line up to the best point, and then turned."""
-        straight = self.gain > -STRAIGHT * self.slope * self.ts[self.best]
-        return straight and len(self.ts) > SEARCHED and 0 < self.best < len(self.ts) - 1
 
     @property
     def beyond(self) -> float:
