@@ -1,7 +1,7 @@
 """`plus` without each of its ingredients, on problems that it was tuned on: `make ablation`.
 
-Each ingredient meets only the measures that reach it. The rows "nothing" differ in how the starts
-are moved, and so show what is noise. NIST's starts are moved by up to 5%, and its fits and the
+Each ingredient meets only the measures that reach it. The rows "nothing" differ in their random
+draws, and so show what is noise. NIST's starts are moved by up to 5%, and its fits and the
 constrained problems are in random units.
 """
 
@@ -10,24 +10,30 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import cliff
 import constrained
 import ingredients
 import least_squares
+import many_minima
 import numpy as np
 import pandas as pd
 from evaluations import MISSED, REFERENCE, distortion, log_score, repeated
 from fits import FIRST_SEED, fit
 from solving import gathered, solve
-from traps import TRAPS
+from trap_families import SHAPES, blind_fit, instance
+from traps import BOXED, TRAPS
 
+import trbbench
 from trbbench import Problem, load_suite, minimize
 
 Row = dict[str, Any]
 OURS, INEXACT_N = "trb-plus", 8
+INSTANCES = 12  # of each family of traps
+BBOB = list(product(range(1, 25), many_minima.SIZES))
 SCORES = ("rows", "cliff", "inexact", "fits", "constraints")  # the others are counts
 EVALUATIONS = ("NIST evaluations", "trap evaluations")
 
@@ -63,12 +69,33 @@ def _nist(k: int, seed: int) -> list[Row]:
     return [{"NIST solved": row["solved"], "false": row["false"], "NIST evaluations": row["log"]}]
 
 
+def _judged(result: Any, f: float, least: float) -> list[Row]:
+    right = f < least + 1e-6
+    row = {"traps passed": right and result.success, "false": result.success and not right}
+    return [row | {"trap evaluations": np.log(result.nfev)}]
+
+
 def _trap(k: int, seed: int) -> list[Row]:
     fun, x0, least = list(TRAPS.values())[k]
     result = minimize(fun, np.multiply(x0, 1.0 + 1e-13 * seed))
-    right = result.fun < least + 1e-6
-    row = {"traps passed": right and result.success, "false": result.success and not right}
-    return [row | {"trap evaluations": np.log(result.nfev)}]
+    return _judged(result, result.fun, least)
+
+
+def _boxed_trap(k: int, seed: int) -> list[Row]:
+    fun, x0, bounds, least = list(BOXED.values())[k]
+    result = minimize(fun, np.multiply(x0, 1.0 + 1e-13 * seed), bounds=bounds)
+    return _judged(result, result.fun, least)
+
+
+def _family(k: int, seed: int) -> list[Row]:
+    fun, x0, least = instance(list(SHAPES)[k // INSTANCES], k % INSTANCES + INSTANCES * seed)
+    result = minimize(fun, x0)
+    return _judged(result, result.fun, least)
+
+
+def _blind(k: int, seed: int) -> list[Row]:
+    result = trbbench.least_squares(*blind_fit(k + INSTANCES * seed))
+    return _judged(result, result.cost, 0.0)
 
 
 def _vector(name: str, measure: Any, suite: str) -> Callable[[int, int], list[Row]]:
@@ -80,46 +107,60 @@ def _vector(name: str, measure: Any, suite: str) -> Callable[[int, int], list[Ro
     return rows
 
 
-# name: (the rows of one problem, the problems)
-MEASURES: dict[str, tuple[Callable[[int, int], list[Row]], Callable[[], Sequence[Any]]]] = {
-    "rows": (_exact, lambda: _rows(25)),
-    "cliff": (_cliff, lambda: cliff.problems(0)),
-    "inexact": (_inexact, lambda: _rows(INEXACT_N)),
-    "nist": (_nist, least_squares.SETS["nist"]),
-    "traps": (_trap, lambda: list(TRAPS)),
-    "fits": (_vector("fits", least_squares.MEASURE, "nist"), least_squares.SETS["nist"]),
-    "constraints": (
-        _vector("constraints", constrained.MEASURE, "hs"),
-        constrained.MEASURE.sets["hs"],
-    ),
+def _bbob(k: int, seed: int) -> list[Row]:
+    (row,) = many_minima.shares("trb-plus-starts", *BBOB[k], 1 + seed % many_minima.TUNED)
+    return [{"BBOB": row["300n"] / len(BBOB)}]
+
+
+class Set(NamedTuple):
+    rows: Callable[[int, int], list[Row]]  # of the kth problem, for a seed
+    problems: Callable[[], Sequence[Any]]
+    seeds: int = 1  # for each row of the table
+
+
+FITS, CONSTRAINTS = least_squares.MEASURE, constrained.MEASURE
+SETS = {
+    "rows": Set(_exact, lambda: _rows(25)),
+    "cliff": Set(_cliff, lambda: cliff.problems(0)),
+    "inexact": Set(_inexact, lambda: _rows(INEXACT_N)),
+    "nist": Set(_nist, FITS.sets["nist"], 2),
+    "traps": Set(_trap, lambda: list(TRAPS)),
+    "boxed": Set(_boxed_trap, lambda: list(BOXED)),
+    "families": Set(_family, lambda: range(len(SHAPES) * INSTANCES)),
+    "fits": Set(_vector("fits", FITS, "nist"), FITS.sets["nist"], 2),
+    "more-wild": Set(_vector("fits", FITS, "more-wild"), FITS.sets["more-wild"], 2),
+    "blind": Set(_blind, lambda: range(INSTANCES)),
+    "constraints": Set(_vector("constraints", CONSTRAINTS, "hs"), CONSTRAINTS.sets["hs"]),
+    "bbob": Set(_bbob, lambda: BBOB, 2),
 }
-GROUPS = [
-    (ingredients.APPROACH, ["rows", "cliff", "nist", "traps"]),
-    (ingredients.RESCUES, ["nist", "traps"]),
-    (ingredients.NOISE, ["inexact"]),
-    (ingredients.VECTORS, ["fits", "constraints"]),
-]
-PATCHES = {name: patches for group, _ in GROUPS for name, patches in group.items()}
+# title: (ingredients, the sets that reach them)
+GROUPS = {
+    "approach": (ingredients.APPROACH, ["rows", "cliff", "nist", "traps"]),
+    "confirmation": (ingredients.RESCUES, ["nist", "traps", "boxed", "families"]),
+    "noise": (ingredients.NOISE, ["inexact"]),
+    "vectors": (ingredients.VECTORS, ["fits", "more-wild", "blind", "constraints"]),
+    "starts": (ingredients.STARTS, ["bbob"]),
+}
 
 
-def _without(ingredient: str, measure: str, k: int, seed: int) -> list[Row]:
+def _without(group: str, ingredient: str, name: str, k: int, seed: int) -> list[Row]:
     with ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        for name, replacement in PATCHES.get(ingredient, {}).items():
-            stack.enter_context(patch(f"trbbench.solver.plus.{name}", replacement))
-        return [row | {"left out": ingredient} for row in MEASURES[measure][0](k, seed)]
+        for target, replacement in GROUPS[group][0].get(ingredient, {}).items():
+            stack.enter_context(patch(f"trbbench.solver.plus.{target}", replacement))
+        return [row | {"part": group, "left out": ingredient} for row in SETS[name].rows(k, seed)]
 
 
 def ablation(solvers: list[str], repeats: int) -> pd.DataFrame:
-    plans = [(f"nothing, start {k + 1}", list(MEASURES), k) for k in range(repeats)]
-    plans += [(name, measures, 0) for group, measures in GROUPS for name in group]
-    sizes = {name: len(problems()) for name, (_, problems) in MEASURES.items()}
-    cases = [
-        (name, m, k, seed) for name, some, seed in plans for m in some for k in range(sizes[m])
-    ]
-    groups = (
-        gathered(_without, cases).set_index("left out").astype(float).groupby(level=0, sort=False)
-    )
+    cases = []
+    for group, (patches, names) in GROUPS.items():
+        plans = [(f"nothing, draw {k + 1}", k) for k in range(repeats)]
+        for (ingredient, draw), name in product([*plans, *((each, 0) for each in patches)], names):
+            _, problems, count = SETS[name]
+            runs = product(range(len(problems())), range(count * draw, count * (draw + 1)))
+            cases += [(group, ingredient, name, k, seed) for k, seed in runs]
+    rows = gathered(_without, cases).set_index(["part", "left out"]).astype(float)
+    groups = rows.groupby(level=[0, 1], sort=False)
     table, means = groups.sum(min_count=1), [*SCORES, *EVALUATIONS]
     table[means] = np.exp(groups[means].mean())
-    return table
+    return table.assign(BBOB=table.BBOB / SETS["bbob"].seeds)

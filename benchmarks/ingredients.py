@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from trbbench.solver.plus.starts.scouts import SCOUTS
+
 
 def _returns(value: Any) -> Callable[..., Any]:
     return lambda *_, **__: value
@@ -32,7 +34,6 @@ APPROACH: Patches = {
     "… and trying ordinary ones for a tiny start": {"approach.units._try_ordinary_units": _skips()},
     "evening the units in the model": {"model.local_model.evening": _returns(np.empty(0))},
     "the first steps of descent": {"approach.approach.LEAST_N": math.inf},
-    "… and more of them at walls": {"approach.approach.CLEAR": 0},
     "the local model": {"approach.approach.MODEL_N": 0},
     "… its points beyond 2n + 1": {"model.local_model.POINTS_PER_VARIABLE": 2},
     "… its cubic and quartic terms": {"model.local_model.REACH": 1e6},
@@ -59,7 +60,6 @@ RESCUES: Patches = {
     "looking beyond walls": {"confirm.second_starts.look_beyond_walls": _skips(False)},
     "a new start at flat steps": {"confirm.responses.start_again": _skips(False)},
     "a new start off flat ground": {"confirm.second_starts.CHANCES": 0},
-    "a new start from a dip": {"confirm.second_starts._may_be_a_dimple": _skips(False)},
 }
 NOISE: Patches = {
     "counting digits": {"state.digits.EXACT_DIGITS": 0},
@@ -68,7 +68,18 @@ NOISE: Patches = {
 VECTORS: Patches = {
     "units by rows": {"approach.first_set.correct_units_by_rows": _skips()},
     "correcting a step for the outputs' bend": {"model.vector_model.CORRECTION": 0.0},
+    "damping after a failed step": {"model.vector_model.DAMPING": 0.0},
     "leaving out wild points": {"model.vector_model.WILD": math.inf},
     "short steps that promise much": {"model.vector_model.WORTHWHILE": math.inf},
     "the lift across active constraints": {"model.constrained_model.LIFT": 0.0},
+}
+STARTS: Patches = {
+    "the short approach of each start": {"method.can_sprint": _returns(False)},
+    "ending starts that cannot lead": {"starts.standings.Standings.is_futile": _returns(False)},
+    **{
+        f"the scout that goes {scout.__name__.replace('_', ' ')}": {
+            "starts.launching.SCOUTS": [other for other in SCOUTS if other is not scout]
+        }
+        for scout in SCOUTS
+    },
 }

@@ -18,7 +18,7 @@ EDGE = 5.0  # of the box
 RADII = 2.0, 1e-10  # as in the suite `bbob-coco`, for solvers without defaults of their own
 
 
-def _shares(solver: str, number: int, n: int, instance: int) -> list[dict[str, Any]]:
+def shares(solver: str, number: int, n: int, instance: int) -> list[dict[str, Any]]:
     function, edge = cocoex.BareProblem("bbob", number, n, instance), np.full(n, EDGE)
     name, least = f"f{number}_i{instance}", function.best_value()
     problem = Problem(name, name, n, function, np.zeros(n), -edge, edge, *RADII, max(BUDGETS) * n)
@@ -33,5 +33,5 @@ def bbob(solvers: list[str], repeats: int) -> pd.DataFrame:
     solvers = ["trb-plus-starts" if solvers[0] == "trb-plus" else solvers[0], *PEERS]
     instances = [*range(1, 1 + min(repeats, TUNED)), *range(FIRST_OTHER, FIRST_OTHER + repeats)]
     cases = [(s, k, n, i) for s in solvers for k in range(1, 25) for n in SIZES for i in instances]
-    groups = gathered(_shares, cases).groupby(["solver", "instances"], sort=False)
+    groups = gathered(shares, cases).groupby(["solver", "instances"], sort=False)
     return groups[[f"{budget}n" for budget in BUDGETS]].mean().assign(runs=groups.size())

@@ -80,3 +80,8 @@ TRAPS: dict[str, tuple[Function, Any, float]] = {
     "a start that is tiny by accident": (lambda x: 1 + rosen(x), [1e-16] * 3, 1),
     "one such variable": (lambda x: 1 + (x - 2) @ (x - 2), [1e-30, 3, 2, 1], 1),
 }
+# name: (f, x0, the bounds, the minimum)
+BOXED: dict[str, tuple[Function, Any, Any, float]] = {
+    "a kink out of a corner": (lambda x: 2 * abs(x[0] - x[1]) - x.sum(), [0, 0], [(0, 1)] * 2, -2),
+    "flat steps": (*TRAPS["flat steps"][:2], [(0, 20)] * 3 + [(-2, 2)], 0),
+}

@@ -77,5 +77,6 @@ def test_the_held_out_cliffs_are_convex_with_the_gradients_that_place_their_mini
 
 
 def test_the_ablation_names_only_what_exists(benchmark):
-    names = [name for patches in benchmark("ablation").PATCHES.values() for name in patches]
+    groups = [group for group, _ in benchmark("ablation").GROUPS.values()]
+    names = [name for group in groups for patches in group.values() for name in patches]
     assert all(pkgutil.resolve_name(f"trbbench.solver.plus.{name}") is not None for name in names)

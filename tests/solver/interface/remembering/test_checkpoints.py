@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from scipy.optimize import rosen
 
-from trbbench import CheckpointError, Optimizer, minimize
+from trbbench import CheckpointError, Optimizer, least_squares, minimize
 from trbbench.solver.interface.remembering import checkpoint
 
 X0 = [-1.0, 0.5, 0.0]
@@ -86,6 +86,16 @@ def test_kill_9(spy, path, variant):
     fun = spy(rosen)
     minimize(fun, X0, variant=variant, checkpoint=path)
     np.testing.assert_array_equal(fun.xs, minimize(rosen, X0, variant=variant).x_history[33:])
+
+
+def test_kill_9_keeps_every_vector_of_a_fit(spy, path):
+    fit = KILLED.replace("minimize", "least_squares").replace("rosen(x)", "[rosen(x), *x]")
+    child = subprocess.run([sys.executable, "-c", fit, path, "plus"], check=False)
+    assert child.returncode == -signal.SIGKILL
+    whole = least_squares(lambda x: [rosen(x), *x], X0)
+    resumed = least_squares(fun := spy(lambda x: [rosen(x), *x]), X0, checkpoint=path)
+    np.testing.assert_array_equal(fun.xs, whole.x_history[33:])
+    np.testing.assert_array_equal(resumed.residual_history, whole.residual_history)
 
 
 def test_a_torn_append_is_dropped_and_a_budget_can_grow(spy, path, variant):

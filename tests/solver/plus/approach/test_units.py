@@ -72,3 +72,10 @@ def test_nist_fits_reach_their_certified_values():
         allowed = 1e-12 * reduction if fit.f_star < 1e-20 else 1e-3 * min(fit.f_star, reduction)
         solved += result.fun - fit.f_star <= allowed
     assert solved >= 51
+
+
+@pytest.mark.parametrize(("scale", "ratio"), [(None, 1e-4), (False, 1.0)])
+def test_rho_beg_is_for_the_largest_variable_unless_scaling_is_off(scale, ratio):
+    x0 = np.array([300.0, 0.03])
+    history = minimize(lambda x: x @ x, x0, rho_beg=2.0, scale=scale, maxfev=3).x_history
+    np.testing.assert_allclose(abs(history[1:] - x0), np.diag([2.0, 2.0 * ratio]))

@@ -1,9 +1,12 @@
 """Success means a minimum: at saddles, kinks, edges and jumps too."""
 
+import zlib
+
 import numpy as np
 import pytest
-from scipy.optimize import Bounds, linprog, rosen
-from traps import TRAPS, fenced
+from scipy.optimize import linprog, rosen
+from trap_families import SHAPES, instance
+from traps import BOXED, TRAPS, fenced
 
 from trbbench import minimize
 from trbbench.solver import Exit
@@ -19,8 +22,32 @@ def test_the_true_minimum_is_reached_and_is_a_success(name):
 
 
 def test_a_kink_that_hides_the_way_out_of_a_corner():
-    result = minimize(lambda x: 2 * abs(x[0] - x[1]) - x.sum(), [0, 0], bounds=Bounds(0, 1))
-    assert result.success and result.fun == pytest.approx(-2, abs=1e-6)
+    fun, x0, bounds, least = BOXED["a kink out of a corner"]
+    result = minimize(fun, x0, bounds=bounds)
+    assert result.success and result.fun == pytest.approx(least, abs=1e-6)
+
+
+@pytest.mark.parametrize("kind", SHAPES)
+def test_turned_traps_give_no_false_success_and_are_mostly_passed(kind):
+    passed = 0
+    for fun, x0, least in (instance(kind, k) for k in range(8)):
+        result = minimize(fun, x0)
+        assert not result.success or result.fun < least + 1e-5
+        passed += result.success
+    assert passed >= (3 if "steps" in kind else 8)
+
+
+def test_turned_steps_above_zero_are_no_success_short_of_the_minimum():
+    for fun, x0, _ in (instance("steps and a slope", k) for k in range(12)):
+        result = minimize(lambda x, fun=fun: fun(x) + 7.3, x0)
+        assert not result.success or result.fun < 7.3 + 1e-5
+
+
+def test_roughness_as_high_as_the_slope_is_no_success():
+    def fun(x):
+        return np.tanh(x @ x) + zlib.crc32(x.tobytes()) / 2**32
+
+    assert not minimize(fun, [0.5, 0.8]).success
 
 
 @pytest.mark.parametrize("n", [2, 3, 5])
@@ -35,8 +62,8 @@ def test_least_absolute_deviations_against_a_linear_program(n):
 
 
 def test_flat_steps_in_a_box():
-    fun, x0, _ = TRAPS["flat steps"]
-    result = minimize(fun, x0, bounds=[(0, 20)] * 3 + [(-2, 2)])
+    fun, x0, bounds, _ = BOXED["flat steps"]
+    result = minimize(fun, x0, bounds=bounds)
     assert result.fun < (1e-12 if result.success else 1)
 
 

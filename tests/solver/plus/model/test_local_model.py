@@ -11,7 +11,7 @@ def wavy(x):
 
 @pytest.mark.parametrize("noise", [0.0, 0.7])
 def test_the_local_fit_equals_a_dense_solve(noise):
-    rng, n, m, delta = np.random.default_rng(3), 4, 23, 0.5
+    rng, n, m, delta = np.random.default_rng(3), 4, 20, 0.5
     points = np.vstack([np.zeros(n), rng.normal(size=(m, n))])
     values, old, free = np.array([wavy(x) for x in points]), np.diag([1.0, 2, 5, 9]), np.full(n, 9)
     at = Position(points[0], values[0], np.array([-free, free], float), np.ones(n), old)

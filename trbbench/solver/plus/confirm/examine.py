@@ -57,10 +57,11 @@ def examine(search: Search, fineness: float) -> Stage[Finding]:
         return outcome
     if (yield from _leave_saddle(at, gauge, survey)):
         return Finding.PROGRESS
-    if finding := (yield from look_wider(at, gauge, survey, max(negligible, FAINT * survey.rise))):
-        return finding
-    may_have_steps = search.history.has_ties or search.history.rugged or is_too_rough(at, gauge)
-    if may_have_steps and (finding := (yield from look_for_steps(at, gauge))):
+    finding = yield from look_wider(at, gauge, survey, max(negligible, FAINT * survey.rise))
+    suspect = finding or search.history.has_ties or search.history.rugged or is_too_rough(at, gauge)
+    if suspect and finding is not Finding.PROGRESS:
+        finding = (yield from look_for_steps(at, gauge)) or finding
+    if finding:
         return finding
 
     kept_promise = outcome

@@ -25,12 +25,13 @@ from ..steps.newton import dense_quadratic
 from .evening import evening
 from .metric import Metric
 
-POINTS_PER_VARIABLE = 6  # more make the fit slower, and no better
+POINTS_PER_VARIABLE = 5  # more make the fit slower, and no better
 MOST_POINTS = 200  # a fit costs the cube of their number
 METRIC_POWER = 0.65  # below 1, since the Hessian that shapes the metric is itself in doubt
 RESCALING = 1.5  # the weight of a change in the size of H
 REACH = 6.0  # in radii: where the cubic term is as large as that of E
 QUARTIC = 0.2  # the weight of the quartic term, relative to the cubic one squared
+PERIOD = 4  # so many variables add a fit between changes of the metric, since those are slow
 UNIT_PACE = 1.1  # the most by which a fit changes a unit
 MOST_NOISE = 3.0  # relative to the error of the Hessian: more would leave the model deaf to values
 
@@ -135,7 +136,7 @@ class LocalModel:
     def refit(self, delta: float) -> None:
         if delta == self._fitted_at:
             return
-        self._fits, period = self._fits + 1, 2 + self.at.n // 6  # an eigenproblem is slow
+        self._fits, period = self._fits + 1, 2 + self.at.n // PERIOD
         if self._fits % period == 1 and np.count_nonzero(self.hessian):
             factors = evening(self.hessian, self.at.x, self.at.unit, UNIT_PACE**period)
             if factors.size:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels.linalg import Array
+from ...kernels.short import largest
 from ...powell.first_set import REACH
 from ...powell.inverse import DegenerateError
 from ...powell.iteration import iterate
@@ -92,12 +93,12 @@ class LocalSearch:
 
     def _is_drowned(self, rho: float) -> Stage[bool]:
         at, gauge = self.at, self.gauge
-        rise = 0.5 * rho**2 * float(abs(self.model.hessian.diagonal()).mean())
+        rise = 0.5 * rho**2 * sum(map(abs, self.model.hessian.diagonal().tolist())) / at.n
         fine = rho < FINE or (rho < COARSE and rise < FAINT * abs(at.f))
         if fine or gauge.noise.random is not None:  # until then, noise would hardly matter
             yield from follow_noise(at, gauge, rise)
         if self.model.needs_slopes_only:
-            rise += rho * float(abs(self.model.gradient).max())
+            rise += rho * largest(self.model.gradient)
         return rise < ABOVE_NOISE * gauge.level()
 
 

@@ -85,8 +85,10 @@ class LocalRules(Rules):
         way *= math.copysign(radii.delta, -model.gradient.dot(way))
         if self._failed:  # the last one may have failed on this side
             way = -way
-        down, up = at.step_to(at.point(way)), at.step_to(at.point(-way))
-        model.step[:] = down if UPHILL * down.dot(way) ** 2 >= up.dot(way) ** 2 else up
+        model.step[:] = down = at.step_to(at.point(way))
+        if UPHILL * down.dot(way) ** 2 < way.dot(way) ** 2:  # a limit has cut it short
+            up = at.step_to(at.point(-way))
+            model.step[:] = down if UPHILL * down.dot(way) ** 2 >= up.dot(way) ** 2 else up
         self._geometry_steps, self.probing = self._geometry_steps + 1, True
         return True
 

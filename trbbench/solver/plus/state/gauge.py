@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...kernels.linalg import Array
-from ...kernels.short import clipped, median
+from ...kernels.short import clipped, largest, median
 from .noise import Noise
 from .position import ROUNDING, SIZE, Position
 
@@ -37,7 +37,7 @@ class Gauge:
         return self.rho_end is not None and self.rho_end < ROUNDING * abs(self.at.x).max()
 
     def has_run_away(self) -> bool:
-        return bool((abs(self.at.x) > self.far).any())
+        return largest(self.at.x / self.far) > 1.0
 
     def finest(self) -> float:
         return float(self.tolerance().min())

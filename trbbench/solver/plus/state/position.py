@@ -111,7 +111,7 @@ class Position:
 
     def room(self) -> Array:
         """The distances to the lower and to the upper bounds."""
-        return abs(self.box - self.x) / self.unit
+        return abs(self.limits())
 
     def limits(self, radius: float = math.inf) -> Array:
         """The bounds, as limits on a step that is also within the radius."""

@@ -9,6 +9,7 @@ from ...kernels.linalg import Array
 
 T = TypeVar("T")
 Stage = Generator[Array, Any, T]
+_NUMPY_1: Any = np if np.__version__.startswith("1.") else None
 
 
 def relay(stage: Stage[T], answer: Callable[[Array], Stage[Any]]) -> Stage[T]:
@@ -16,11 +17,22 @@ def relay(stage: Stage[T], answer: Callable[[Array], Stage[Any]]) -> Stage[T]:
     values = None
     while True:
         try:
-            with np.errstate(all="ignore"):
-                request = stage.send(values)
+            request = _quietly(stage.send, values)
         except StopIteration as stop:
             return stop.value
         values = yield from answer(request)
+
+
+def _quietly(send: Callable[[Any], Array], values: Any) -> Array:
+    if _NUMPY_1 is None:
+        with np.errstate(all="ignore"):
+            return send(values)
+    before = _NUMPY_1.geterrobj()  # there errstate takes a twentieth of a whole solve
+    _NUMPY_1.seterrobj([before[0], 0, None])
+    try:
+        return send(values)
+    finally:
+        _NUMPY_1.seterrobj(before)
 
 
 def side_by_side(stages: list[Stage[T]]) -> Stage[list[T]]:

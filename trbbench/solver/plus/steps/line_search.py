@@ -6,6 +6,7 @@ from bisect import bisect
 import numpy as np
 
 from ...kernels.linalg import Array
+from ...kernels.short import largest
 from ..state import Gauge, Position, Stage
 
 GROWTH = 4.0  # of the step, while the values keep falling
@@ -44,7 +45,7 @@ class Line:
         rounds = math.ceil(at.n / gauge.batch)  # that a gradient takes
         for trial in range(1, MAX_TRIALS + 1):
             point = at.point(t * self.d)
-            if (point == self.points[self.best]).all():
+            if not largest(point - self.points[self.best]):
                 break
             if gauge.batch > 1:
                 yield from self._fan_out(t)
