@@ -6,6 +6,7 @@ import inspect
 import json
 import math
 import os
+import shutil
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -109,7 +110,8 @@ class Measure:
         return gathered(self.paired, [(name, k, solver, form, seed) for k in chosen])
 
     def table(self, names: Sequence[str], solvers: Sequence[str], repeats: int) -> pd.DataFrame:
-        """Only the random units differ between repeats."""
+        """Only the random units differ between repeats. Peers run anew, to be timed beside ours."""
+        shutil.rmtree(CACHE, ignore_errors=True)
         rows = []
         for name in names:
             for solver in solvers:

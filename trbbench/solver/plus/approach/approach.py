@@ -20,6 +20,7 @@ LEAST_RHO = 100.0  # in tolerances, which leaves the model two reductions of the
 ABOVE_NOISE = 100.0  # the least rise of f over that radius, in noise levels
 VECTOR_DELTA = 5.0  # the first trust region where slopes alone give a step: half of x
 MEASURE, WAIT = 0.5, 4.0  # the gradients that a Hessian costs, over n; the growth of that wait
+FIRST_MISSES = 3  # of the first line search, whose gradient is too coarse to deserve more
 
 
 def can_model(search: Search) -> bool:
@@ -57,7 +58,7 @@ def approach(
         rho, delta = share, VECTOR_DELTA
     if descending:
         descent = Descent(at, gauge, coarse=COARSE if modelling else 0.0)
-        yield from descent.step(first_gradient(at, *found), misses=3)
+        yield from descent.step(first_gradient(at, *found), misses=FIRST_MISSES)
         if not modelling:
             yield from descend_to_the_end(descent)
             return True

@@ -21,6 +21,8 @@ EXPLODES, LEVELS_OFF = 100.0, 0.1  # a long step's response: over f, and over th
 ROUNDING = 1e-13  # of f: a smaller response is none
 LEAST_AIM = 1e-9  # of f: the response to aim for keeps seven digits
 STEEPEST = 8.0  # the highest power of the step that a response is taken to follow
+SHARING = 0.25  # the power of their ratio that is left between the units of starts that are alike
+LAST_DIGIT, UNFELT = 1e-15, 1e-12  # relative: the rounding of f, and a share that is lost beside it
 
 
 def guess_units(x: Array, box: Array) -> Array:
@@ -31,7 +33,7 @@ def guess_units(x: Array, box: Array) -> Array:
         # They share a size, nearly, and so does a start of 0 unless that size is itself in doubt.
         alike = known.max() <= max(SAME, x.size) * known.min()
         shares = np.where(size > 0.0, size / known.max(), float(known.max() >= SMALL))
-        size = known.max() * (np.ceil(shares) if alike else shares**0.25)
+        size = known.max() * (np.ceil(shares) if alike else shares**SHARING)
     unit = np.where(size > 0.0, size, 1.0) / SIZE
     return np.maximum(np.minimum(unit, _widest(box)), 5e-324)
 
@@ -79,7 +81,7 @@ def _try_ordinary_units(at: Position, points: Array, values: Array, ordinary: fl
         found = yield trials
         # If the variable is truly small, f explodes or levels off over so long a step.
         change = abs(found - at.f)
-        seen = np.maximum(response[rows], 1e-15 * abs(at.f)) * unit[rows] / at.unit[rows]
+        seen = np.maximum(response[rows], LAST_DIGIT * abs(at.f)) * unit[rows] / at.unit[rows]
         sane = (
             (change > 0.0)
             & (change < EXPLODES * level)
@@ -98,7 +100,7 @@ def _usual(response: Array, drop: float, at: Position) -> float:
     logs = np.log(response[sized if sized.any() else seen])
     usual = math.exp(median(logs)) if logs.size else abs(at.f) or 1.0
     if at.f != 0.0 and not sized.any():
-        usual = min(usual, max(abs(at.f), 1e-12 * usual, drop))
+        usual = min(usual, max(abs(at.f), UNFELT * usual, drop))
     return max(usual, LEAST_AIM * abs(at.f))
 
 
@@ -117,7 +119,7 @@ def _correct(
             else min(max(factor, 1.0 / LEAP), LEAP)
         )
         longer = min(trial * factor, _widest(at.box)[i])
-        if 0.5 < longer / trial < 2.0 or longer < 1e-12 * abs(at.x[i]):
+        if 0.5 < longer / trial < 2.0 or longer < UNFELT * abs(at.x[i]):
             break
         way = math.copysign(longer, at.x[i])
         x = at.x.copy()

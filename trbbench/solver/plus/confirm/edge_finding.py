@@ -14,6 +14,9 @@ STRIDE, FARTHEST = 8.0, 1e3  # the growth of steps in search of the edge, and th
 TRIALS = 80  # enough to stride out to that limit and bisect back to the precision
 RISEN = 3.0  # in blurs: f has passed its minimum
 NEIGHBOURS = 10  # for each variable: the latest points on the edge that predict the next
+ABOVE_ROUNDING, NEARLY = 10.0, 1.01  # the least precision in roundings of x, and its own slack
+TWINS = 1e3  # in precisions: nearer points say nothing of the edge's tilt
+LOCALITY, RANK = 1.5, 1e-6  # the power of distance that discounts a point; a direction that counts
 
 
 class Edge:
@@ -22,7 +25,7 @@ class Edge:
     def __init__(self, at: Position, gauge: Gauge, k: int, sign: float, reach: float) -> None:
         self.at, self.gauge, self.k, self.sign, self._reach = at, gauge, k, sign, reach
         self.others = np.arange(at.n) != k
-        self.precision = max(PRECISION, 10.0 * float(at.resolution()[k]))
+        self.precision = max(PRECISION, ABOVE_ROUNDING * float(at.resolution()[k]))
         self.found: list[Array] = []
         self.best = at.x, at.f
         self._miss = 1.0  # of the last prediction, over its distance
@@ -66,7 +69,7 @@ class Edge:
                 good, f = trial, value
             trial = trial.copy()
             if good is not None and bad is not None:
-                if abs(good[k] - bad[k]) <= 1.01 * self.precision * at.unit[k]:
+                if abs(good[k] - bad[k]) <= NEARLY * self.precision * at.unit[k]:
                     break
                 trial[k] = 0.5 * (good[k] + bad[k])
                 continue
@@ -93,8 +96,8 @@ class Edge:
         order = np.argsort(distance, kind="stable")
         nearest, gap = known[order[0]], max(float(distance[order[0]]), self.precision)
         spans = known[order[1:]] - nearest
-        spans /= (np.linalg.norm(spans, axis=1) + 1e3 * self.precision)[:, None] ** 1.5
-        tilt = np.linalg.lstsq(spans[:, self.others], spans[:, k], rcond=1e-6)[0]
+        spans /= (np.linalg.norm(spans, axis=1) + TWINS * self.precision)[:, None] ** LOCALITY
+        tilt = np.linalg.lstsq(spans[:, self.others], spans[:, k], rcond=RANK)[0]
         guess = nearest[k] - tilt @ nearest[self.others]
         x[k] = np.clip(x[k] + guess * at.unit[k], *at.box[:, k])
         end, f, on_edge = yield from self.find(x, max(self.precision, min(self._miss * gap, 1.0)))

@@ -28,6 +28,8 @@ SADDLE_STEP = 3.0  # in probes: f should fall there nine times as much as the su
 VISIBLE = 10.0  # in blurs: a negative curvature that is not rounding
 SMALL = 1e-6  # of the run's gain: a broken promise that matters to nobody ...
 EXCUSED, ALWAYS_EXCUSED = 100.0, 3.0  # ... within so many negligible gains; and one that never does
+MISSES = 5  # trials in vain along a Newton step that matters; others get one
+AROUND = 3.0  # times the trial that broke the promise: a zoom from there has its cause well inside
 
 
 class Rises(NamedTuple):
@@ -105,14 +107,14 @@ def _try_newton(
     start, f, tolerance = at.x, at.f, gauge.tolerance()
     line, short = Line(at, gauge, step, slope), (abs(step) <= tolerance).all()
     if promised > 0.0:
-        yield from line.search(misses=1 if short or promised < negligible else 5)
+        yield from line.search(misses=1 if short or promised < negligible else MISSES)
 
     kept_promise = line.gain > KEPT * promised
     if not kept_promise and promised > negligible:
         if line.blocked or (survey.walled.any() and not short):
             return Finding.EDGE
         if promised > survey.rise:  # the cause may lie just beyond the probes
-            radius = float(np.clip(3.0 * line.beyond * abs(step).max(), *ZOOM))
+            radius = float(np.clip(AROUND * line.beyond * abs(step).max(), *ZOOM))
             if finding := (yield from texture_along(search, at.generic_step(radius), survey.rise)):
                 return finding
 

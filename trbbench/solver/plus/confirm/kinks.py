@@ -35,6 +35,9 @@ POLISH = 15  # more steps after the proof, since on a kink f errs as much as x d
 STUMBLES = 4  # failed searches in short order that end the descent
 NEAR = 10.0  # in tolerances: gradients from further away do not vouch for a point
 BALANCED = 1e-5  # the distance of the hull from zero, relative to the gradients
+SIDES, MORE_SIDES = 3, 10  # gradients kept for each variable, and besides: a proof takes n + 1
+NO_PROMISE = 0.1  # of a negligible gain, since BFGS underrates what level pieces have left
+ROUGHLY_BALANCED = 10.0 * BALANCED  # for just two gradients, which cannot make up for errors
 
 
 def descend_on_kinks(at: Position, gauge: Gauge, offset: float, seen: bool) -> Stage[bool]:
@@ -55,7 +58,7 @@ def descend_on_kinks(at: Position, gauge: Gauge, offset: float, seen: bool) -> S
 
 
 def _until_balanced(at: Position, gauge: Gauge, length: float, seen: bool) -> Stage[bool]:
-    sides: deque[tuple[Array, Array]] = deque(maxlen=3 * at.n + 10)
+    sides: deque[tuple[Array, Array]] = deque(maxlen=SIDES * at.n + MORE_SIDES)
     last, stumbles, gain, left = None, 0.0, 0.0, math.inf
     while stumbles < STUMBLES and (left := left - 1) > 0:
         share = min(max(FINE, (1.0 / FINE) * gauge.blur() / gain), 1.0) if gain else FINE
@@ -68,7 +71,8 @@ def _until_balanced(at: Position, gauge: Gauge, length: float, seen: bool) -> St
         sides.append(last := (at.x, gradient))
         d = newton_step(gradient, at.hessian, at.limits(), FAR * max(length, 1.0))
         promised, before = -float(gradient @ d), at.f
-        if abs(gradient).max() < LEVEL * gauge.magnitude() and promised < 0.1 * gauge.negligible():
+        level = abs(gradient).max() < LEVEL * gauge.magnitude()
+        if level and promised < NO_PROMISE * gauge.negligible():
             return True  # the pieces that meet here are level themselves
         arrived = (abs(d) <= NEAR * _reach(at, gauge)).all() or promised < BLURS * gauge.blur()
         if left == math.inf and arrived and _balanced(at, gauge, sides):
@@ -110,7 +114,7 @@ def _at_a_tip(at: Position, gauge: Gauge) -> Stage[bool]:
         at.x, at.f = x, f
         if not higher:
             return False
-    if not _balanced(at, gauge, sides, 10.0 * BALANCED):
+    if not _balanced(at, gauge, sides, ROUGHLY_BALANCED):
         return False
     return (yield from _is_kinked(at, gauge, sides[0][1]))
 

@@ -34,6 +34,7 @@ QUARTIC = 0.2  # the weight of the quartic term, relative to the cubic one squar
 PERIOD = 4  # so many variables add a fit between changes of the metric, since those are slow
 UNIT_PACE = 1.1  # the most by which a fit changes a unit
 MOST_NOISE = 3.0  # relative to the error of the Hessian: more would leave the model deaf to values
+SURPLUS = 3  # the most points for each coefficient of a quadratic, which matters for n = 1
 
 
 class LocalModel:
@@ -67,7 +68,7 @@ class LocalModel:
 
     def _capacity(self, search: Search) -> int:
         n = search.at.n
-        return min(POINTS_PER_VARIABLE * n + 1, 3 * (n + 1) * (n + 2) // 2, MOST_POINTS)
+        return min(POINTS_PER_VARIABLE * n + 1, SURPLUS * (n + 1) * (n + 2) // 2, MOST_POINTS)
 
     def fill(self, points: Array, values: Array) -> None:
         """Take in the first set, which begins with x."""

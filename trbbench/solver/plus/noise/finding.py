@@ -14,6 +14,7 @@ SUMMING = 1e-13  # of f: the rounding that an exact objective may have
 ZOOM = 1e4  # in nudges: where the search for roughness starts
 REPEATS = 3  # two draws of the error, which earlier ones join
 MATTERS = 100.0  # changes of f within this many of the last measured levels call for a new one
+FELT = 3.0  # in roundings of x: the least nudge that surely moves it
 
 
 def follow_noise(at: Position, gauge: Gauge, change: float = 0.0) -> Stage[None]:
@@ -32,7 +33,7 @@ def _first_test(at: Position, gauge: Gauge) -> Stage[None]:
     """One evaluation clears an exact objective: a nudge changes it by almost nothing."""
     gauge.noise.random, nudged = False, math.nan
     if gauge.noise.given is None and gauge.noise.digits.exact:
-        step = at.inward() * np.maximum(NUDGE, 3.0 * at.resolution())
+        step = at.inward() * np.maximum(NUDGE, FELT * at.resolution())
         nudged = yield at.point(step)
         smooth = STEEPEST * float(abs(step).sum()) * gauge.first_response + SUMMING * abs(at.f)
         if abs(nudged - at.f) <= smooth:

@@ -20,6 +20,7 @@ LEAST_RISE = 3.0  # in noise levels: the prior size of a quadratic term, where f
 FREE = 1e6  # times that size: the value and the slopes have, in effect, no prior
 CLEAR_RISE, CLEAR_FALL = 3.0, 4.0  # in standard errors; a fall is sought among n eigenvalues
 LEAKAGE = 0.05  # of the steepest term, which higher terms may leak into a flat direction
+LEAST_FREEDOM, LEAST_WEIGHT = 1e-3, 1e-9  # they keep the misfit finite if the fit interpolates
 
 
 @dataclass(frozen=True)
@@ -80,9 +81,9 @@ def regress(
     fitted = covariance @ (design.T @ target)
 
     rows, outer = design[-latest:], radius2[-latest:] ** 3
-    freedom = np.maximum(1.0 - ((rows @ covariance) * rows).sum(axis=1), 1e-3)
+    freedom = np.maximum(1.0 - ((rows @ covariance) * rows).sum(axis=1), LEAST_FREEDOM)
     squares = ((target[-latest:] - rows @ fitted) * spread[-latest:]) ** 2
-    excess = float((squares - freedom).sum() / max((freedom * outer).sum(), 1e-9))
+    excess = float((squares - freedom).sum() / max((freedom * outer).sum(), LEAST_WEIGHT))
 
     change, second = np.zeros((n, n)), slice(n + 1, n + 1 + i.size)
     change[i, j] = fitted[second]

@@ -25,6 +25,11 @@ FAILING, RETREAT = 0.3, 0.7  # if this share of a batch fails, the samples draw 
 SHORTEST = 1e-6  # in units: they draw in no further
 SHRINK, GROW, RESHAPE = 0.6, 1.5, 1.3  # limits on one change of the frame, as a fit is noisy
 ERRORS, FEW_ERRORS = 16, 6  # draws that give the level to 20%, and the fewest worth pooling
+FIRST_LONGEST = LONGEST / 3.0  # before any fit has shown that a quadratic reaches further
+CYCLE = 3  # of the sets of samples, with one inner set in each
+BATCHES, POOLED = 10, 20  # batches that the history must hold, and calm samples for each error kept
+TINY_MISFIT = 1e-3  # in noise levels: it keeps the growth finite
+EVENING = -0.25  # the power of its rise by which a direction changes: half of what would even them
 
 
 class Samples:
@@ -34,7 +39,7 @@ class Samples:
         self.at, self.gauge, self.history, self.misfit = at, gauge, history, MISFIT
         self._hessian = np.zeros((at.n, at.n)) if at.hessian is None else at.hessian
         curvatures, axes = np.linalg.eigh(self._hessian)
-        self.frame = axes.T * lengths(curvatures, FIRST_RISE * gauge.blur(), LONGEST / 3.0)[:, None]
+        self.frame = axes.T * lengths(curvatures, FIRST_RISE * gauge.blur(), FIRST_LONGEST)[:, None]
         self.inverse = np.eye(at.n)
         self._sets = self._calm = 0
         self._batches: list[int] = []  # the sizes of the last three
@@ -44,7 +49,7 @@ class Samples:
         """Evaluate a batch and fit. The position's value becomes the estimate at x."""
         at, gauge, history = self.at, self.gauge, self.history
         n, before = at.n, len(history)
-        count = max(1 + 2 // n, min(int(GROWTH * self._calm), history.window // 10) // (2 * n))
+        count = max(1 + 2 // n, min(int(GROWTH * self._calm), history.window // BATCHES) // (2 * n))
         steps = np.vstack([self._next_set() for _ in range(count)])
         repeats = 2 + len(steps) // REPEATED
         while len(steps) + repeats < (
@@ -79,9 +84,11 @@ class Samples:
         self._calm = self._calm + self._batches[-1] if calm else self._calm // 2
         rises = 0.5 * fit.curvatures
         typical = math.exp(np.log(rises).mean())
-        growth = max((MISFIT / max(self.misfit, 1e-3)) ** (1 / 3), math.sqrt(LEAST_RISE / typical))
+        growth = max(
+            (MISFIT / max(self.misfit, TINY_MISFIT)) ** (1 / 3), math.sqrt(LEAST_RISE / typical)
+        )
         growth = min(max(growth, SHRINK), GROW, math.sqrt(MOST_RISE / typical))
-        shape = np.clip((rises / typical) ** -0.25, SHRINK, RESHAPE)
+        shape = np.clip((rises / typical) ** EVENING, SHRINK, RESHAPE)
         frame = (fit.axes.T @ self.frame) * (growth * shape)[:, None]
         longest = LONGEST * max(1.0, LEAST_RISE / float(rises.max()))
         self.frame = frame * np.minimum(1.0, longest / np.linalg.norm(frame, axis=1))[:, None]
@@ -92,14 +99,13 @@ class Samples:
         if at.n <= MIXED_N:
             frame = np.linalg.qr(at.random.normal(size=(at.n, at.n)))[0] @ frame
         self._sets += 1
-        return np.vstack([frame, -frame]) * (1.0 if self._sets % 3 else INNER)
+        return np.vstack([frame, -frame]) * (1.0 if self._sets % CYCLE else INNER)
 
     def _note_noise(self, repeats: Array) -> None:
         at, gauge, repeats = self.at, self.gauge, repeats[~np.isnan(repeats)]
         if repeats.size > 1:
-            kept = (
-                [] if gauge.noise.is_stale(at.f) else self._errors[-max(ERRORS, self._calm // 20) :]
-            )
+            most = max(ERRORS, self._calm // POOLED)
+            kept = [] if gauge.noise.is_stale(at.f) else self._errors[-most:]
             fresh = independent_errors(repeats)
             self._errors = kept + fresh
             gauge.noise.add(at.f, self._errors if len(self._errors) >= FEW_ERRORS else fresh)

@@ -12,7 +12,7 @@ import numpy as np
 from ...kernels.linalg import Array
 from ..state import Gauge, Position, Stage
 
-LEVELS = 8  # of halving; up to three times as many while f looks like a jump
+LEVELS = 8  # of halving
 SPAN = 4  # the last levels, whose decay decides
 EVEN = 0.1  # second differences that agree to this share show a smooth f at once
 ROUGH, KINKED = 0.5, 1.5  # midway between the powers 0, 1 and 2 of the spacing
@@ -20,6 +20,8 @@ VISIBLE = 10.0  # times the blur of f, or the resolution of x: less says nothing
 FINEST = 1e-6  # in units: a jump that lasts down to this spacing is one
 QUIET = 1e-2  # of the largest second difference: f is smooth beside a single jump
 TRIVIAL = 1e-12  # of f: roughness that is only the rounding of a long sum
+MOST_LEVELS = 3 * LEVELS  # while f looks like a jump
+LARGEST_OF_THREE = math.sqrt(10.0)  # second differences of noise, in its standard deviations
 
 
 class Texture(Enum):
@@ -37,7 +39,7 @@ def zoom(at: Position, gauge: Gauge, step: Array) -> Stage[tuple[Texture, float]
     values = np.array([ends[0], at.f, ends[1]])
     sizes = [abs(float(np.diff(values, 2)[0]))]
     floor, quiet = VISIBLE * gauge.blur(), 0
-    while len(sizes) <= 3 * LEVELS and (abs(step) * half > VISIBLE * at.resolution()).any():
+    while len(sizes) <= MOST_LEVELS and (abs(step) * half > VISIBLE * at.resolution()).any():
         # From afar, a steep but smooth rise looks like a jump.
         if len(sizes) > LEVELS and (_decay(sizes) >= ROUGH or abs(step).max() * half < FINEST):
             break
@@ -76,6 +78,6 @@ def _decay(sizes: list[float]) -> float:
 
 def note_roughness(gauge: Gauge, f: float, texture: Texture, size: float) -> None:
     """Take the largest of three second differences, or a jump, for a level of noise."""
-    gauge.noise.add(f, [size / math.sqrt(10.0)])
+    gauge.noise.add(f, [size / LARGEST_OF_THREE])
     gauge.noise.jumps |= texture is Texture.JUMP
     gauge.noise.trivial = size < TRIVIAL * max(abs(f), gauge.span()) and not gauge.noise.random

@@ -34,7 +34,7 @@ class Linearised(NamedTuple):
         """The same, if the nonlinear constraints' values were higher by that much."""
         shift = np.zeros(self.norms.size)
         shift[: self.nonlinear] = change / self.norms[: self.nonlinear]
-        return Linearised(self.matrix, self.lower - shift, self.upper - shift, *self[3:])
+        return self._replace(lower=self.lower - shift, upper=self.upper - shift)
 
     def violations(self, step: Array) -> Array:
         return _violations(self.matrix, self.lower, self.upper, self.nonlinear, step)
