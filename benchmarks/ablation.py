@@ -21,9 +21,10 @@ import least_squares
 import many_minima
 import numpy as np
 import pandas as pd
+from against_peer import Attempt
 from evaluations import MISSED, REFERENCE, distortion, log_score, repeated
 from fits import FIRST_SEED, fit
-from solving import gathered, solve
+from solving import gathered, generator, solve
 from trap_families import SHAPES, blind_fit, instance
 from traps import BOXED, TRAPS
 
@@ -33,7 +34,9 @@ from trbbench import Problem, load_suite, minimize
 Row = dict[str, Any]
 OURS, INEXACT_N = "trb-plus", 8
 INSTANCES = 12  # of each family of traps
+FAR = ("mgh09", "mgh10", "mgh17", "rat43", "boxbod")  # whose first starts are hardest
 BBOB = list(product(range(1, 25), many_minima.SIZES))
+BUDGETS = ("30n", "100n", "300n")
 SCORES = ("rows", "cliff", "inexact", "fits", "constraints")  # the others are counts
 EVALUATIONS = ("NIST evaluations", "trap evaluations")
 
@@ -72,7 +75,7 @@ def _nist(k: int, seed: int) -> list[Row]:
 def _judged(result: Any, f: float, least: float) -> list[Row]:
     right = f < least + 1e-6
     row = {"traps passed": right and result.success, "false": result.success and not right}
-    return [row | {"trap evaluations": np.log(result.nfev)}]
+    return [row | {"traps' minima reached": right, "trap evaluations": np.log(result.nfev)}]
 
 
 def _trap(k: int, seed: int) -> list[Row]:
@@ -107,9 +110,20 @@ def _vector(name: str, measure: Any, suite: str) -> Callable[[int, int], list[Ro
     return rows
 
 
+def _far_starts() -> list[Problem]:
+    return [p for p in FITS.sets["nist"]() if any(f"{name}_start1" in p.id for name in FAR)]
+
+
+def _far(k: int, seed: int) -> list[Row]:
+    problem = _far_starts()[k]
+    shift = generator(problem.id, "far", seed).uniform(-0.05, 0.05, problem.n)
+    row = FITS.judge(Attempt(replace(problem, x0=problem.x0 * (1.0 + shift)), "exact", 0), OURS)
+    return [{"fits solved": row["solved"], "false": row["false"]}]
+
+
 def _bbob(k: int, seed: int) -> list[Row]:
     (row,) = many_minima.shares("trb-plus-starts", *BBOB[k], 1 + seed % many_minima.TUNED)
-    return [{"BBOB": row["300n"] / len(BBOB)}]
+    return [{f"BBOB, {budget}": row[budget] for budget in BUDGETS}]
 
 
 class Set(NamedTuple):
@@ -129,6 +143,7 @@ SETS = {
     "families": Set(_family, lambda: range(len(SHAPES) * INSTANCES)),
     "fits": Set(_vector("fits", FITS, "nist"), FITS.sets["nist"], 2),
     "more-wild": Set(_vector("fits", FITS, "more-wild"), FITS.sets["more-wild"], 2),
+    "far": Set(_far, _far_starts, 8),
     "blind": Set(_blind, lambda: range(INSTANCES)),
     "constraints": Set(_vector("constraints", CONSTRAINTS, "hs"), CONSTRAINTS.sets["hs"]),
     "bbob": Set(_bbob, lambda: BBOB, 2),
@@ -138,7 +153,7 @@ GROUPS = {
     "approach": (ingredients.APPROACH, ["rows", "cliff", "nist", "traps"]),
     "confirmation": (ingredients.RESCUES, ["nist", "traps", "boxed", "families"]),
     "noise": (ingredients.NOISE, ["inexact"]),
-    "vectors": (ingredients.VECTORS, ["fits", "more-wild", "blind", "constraints"]),
+    "vectors": (ingredients.VECTORS, ["fits", "more-wild", "far", "blind", "constraints"]),
     "starts": (ingredients.STARTS, ["bbob"]),
 }
 
@@ -163,4 +178,6 @@ def ablation(solvers: list[str], repeats: int) -> pd.DataFrame:
     groups = rows.groupby(level=[0, 1], sort=False)
     table, means = groups.sum(min_count=1), [*SCORES, *EVALUATIONS]
     table[means] = np.exp(groups[means].mean())
-    return table.assign(BBOB=table.BBOB / SETS["bbob"].seeds)
+    shares = [f"BBOB, {budget}" for budget in BUDGETS]
+    table[shares] = groups[shares].mean()
+    return table

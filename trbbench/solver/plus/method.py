@@ -5,9 +5,9 @@ from ..powell.first_set import Start
 from ..powell.settings import Settings
 from .approach.approach import approach
 from .approach.first_set import begin
+from .confirm.edges import look_beyond_walls
 from .confirm.jacobian import measure_jacobian
 from .confirm.responses import confirm
-from .confirm.second_starts import SecondStarts
 from .constraints.settling import settle_constrained
 from .noise.averaging import average_out
 from .starts.schedule import Schedule
@@ -31,33 +31,29 @@ def run_plus(
 
 
 def _stages(search: Search, first: Stage[bool], again: bool) -> Stage[Exit]:
-    second_starts = SecondStarts(search, again)
-
     # 1. Approach: learn the units, and go downhill in as few evaluations as possible.
     has_values = yield from first
     if not has_values:
         return Exit.NO_FINITE_VALUE
     if not search.task.has_constraints:
-        return (yield from _settle(search, second_starts))
+        return (yield from _settle(search, again))
 
     # The other stages know only bounds, so they work in coordinates that make constraints bounds.
-    ending = yield from settle_constrained(
-        search, lambda inner: _settle(inner, SecondStarts(inner))
-    )
+    ending = yield from settle_constrained(search, _settle)
     if search.task.loss:
         yield from measure_jacobian(search, vouched=ending is Exit.CONVERGED)
     return ending
 
 
-def _settle(search: Search, second_starts: SecondStarts) -> Stage[Exit]:
-    gauge = search.gauge
+def _settle(search: Search, again: bool = False) -> Stage[Exit]:
+    at, gauge, bounds = search.at, search.gauge, search.at.box
     while True:
         # 2. Confirm: look for evidence that x is no minimum, and respond until there is none.
-        ending = yield from confirm(search, second_starts, _on_edge)
+        ending = yield from confirm(search, again, _on_edge)
         if ending is not Exit.CONVERGED or gauge.noise.random:
             break
-        # 3. A true minimum may still be a poor one: at a wall, or on a plateau.
-        found_lower = (yield from second_starts.run()) or search.catch_up()
+        # 3. An edge of failure that served as a bound may have lower ground behind it.
+        found_lower = (yield from look_beyond_walls(at, gauge, bounds)) or search.catch_up()
         if not found_lower:
             break
     if ending is Exit.UNBOUNDED:

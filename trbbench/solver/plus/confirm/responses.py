@@ -3,7 +3,7 @@
 import math
 
 from ...powell.exits import Exit
-from ..approach.approach import can_model
+from ..approach.approach import approach, can_model
 from ..approach.descent import Descent
 from ..approach.race import race
 from ..state import Gauge, Position, Search, Stage
@@ -12,7 +12,6 @@ from .examine import examine
 from .findings import Finding
 from .flats import look_for_steps
 from .kinks import descend_on_kinks
-from .second_starts import SecondStarts, start_again
 
 ATTEMPTS = 3  # in a row without gain, before the solver admits that it cannot vouch for x
 ASIDE, WIDER = 1e-3, 30.0  # in units: the first attempt at a kink starts so far off; its growth
@@ -22,8 +21,11 @@ STEPS = 20  # of descent, and two for each variable, before x is examined again
 RHO = 0.1  # of the last step: the first radius with which the local model goes on
 
 
-def confirm(search: Search, again: SecondStarts, on_edge: Solve) -> Stage[Exit]:
-    """Examine x, act on what that shows, and again, until x is vouched for or nothing is gained."""
+def confirm(search: Search, again: bool, on_edge: Solve) -> Stage[Exit]:
+    """Examine x, act on what that shows, and again, until x is vouched for or nothing is gained.
+
+    `again` allows new starts on flat steps.
+    """
     at, gauge = search.at, search.gauge
     in_vain, by_model, fineness, finding = 0, True, 1.0, None
     while in_vain < ATTEMPTS:
@@ -45,8 +47,8 @@ def confirm(search: Search, again: SecondStarts, on_edge: Solve) -> Stage[Exit]:
             search.history.ceiling = math.inf
         elif finding is Finding.STEPS:  # nothing near x can vouch for it, but a value of 0 does
             vouched = _is_zero(at, gauge)
-            if again.allowed and not vouched:
-                yield from start_again(search, at.x, WIDE ** (1 + in_vain) * at.unit, vouched=False)
+            if again and can_model(search) and not vouched:
+                yield from _start_again(search, WIDE**in_vain)
         elif kinked and not gauge.noise.random:
             offset = ASIDE * WIDER**in_vain
             vouched = yield from descend_on_kinks(at, gauge, offset, seen=finding is Finding.KINK)
@@ -64,6 +66,14 @@ def confirm(search: Search, again: SecondStarts, on_edge: Solve) -> Stage[Exit]:
 
 def _is_zero(at: Position, gauge: Gauge) -> bool:
     return at.f < gauge.first_value and (at.f == 0.0 or gauge.has_vanished())
+
+
+def _start_again(search: Search, longer: float) -> Stage[None]:
+    """Approach anew by the model alone, whose first steps are long enough to see the slope."""
+    at, other = search.at, search.restarted(longer * search.at.unit)
+    yield from approach(other, known=len(search.history), cautious=True)
+    if other.at.f < at.f - search.gauge.negligible():
+        at.x, at.f, at.unit, at.hessian = other.at.x, other.at.f, other.at.unit, other.at.hessian
 
 
 def _go_on(search: Search, by_model: bool, gain: float) -> Stage[bool]:

@@ -25,7 +25,7 @@ from ..steps.newton import dense_quadratic
 from .evening import evening
 from .metric import Metric
 
-POINTS_PER_VARIABLE = 5  # more make the fit slower, and no better
+POINTS_PER_VARIABLE, MORE_POINTS = 4, 12  # more make the fit slower, and no better
 MOST_POINTS = 200  # a fit costs the cube of their number
 METRIC_POWER = 0.65  # below 1, since the Hessian that shapes the metric is itself in doubt
 RESCALING = 1.5  # the weight of a change in the size of H
@@ -68,7 +68,9 @@ class LocalModel:
 
     def _capacity(self, search: Search) -> int:
         n = search.at.n
-        return min(POINTS_PER_VARIABLE * n + 1, SURPLUS * (n + 1) * (n + 2) // 2, MOST_POINTS)
+        return min(
+            POINTS_PER_VARIABLE * n + MORE_POINTS, SURPLUS * (n + 1) * (n + 2) // 2, MOST_POINTS
+        )
 
     def fill(self, points: Array, values: Array) -> None:
         """Take in the first set, which begins with x."""

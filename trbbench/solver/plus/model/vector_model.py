@@ -98,9 +98,7 @@ class VectorModel(LocalModel):
         centre = rows[self._best]
         if self._loss:
             weights[own], self._bends[own] = self._loss(centre[own])
-            self._padded_second *= _reweigh(
-                centre, own.stop - 1, weights, self._bends, self._earlier
-            )
+            self._padded_second *= _reweigh(centre, own.stop, weights, self._bends, self._earlier)
         self._noise.digits.weigh(centre, weights)
         self._fit_values(rows.dot(weights), self._padded_second, delta, rescaling=0.0)
         by_point = np.empty((self.at.n, self._count))
@@ -181,13 +179,11 @@ def _damped(hessian: Matrix, gradient: Vector, step: Vector, share: float) -> Ar
 
 
 @loops
-def _reweigh(
-    row: Vector, count: int, weights: Vector, bends: VectorOut, earlier: VectorOut
-) -> float:
-    """Make the bends positive. Returns the share of S to keep, as it shrinks with the weights."""
+def _reweigh(row: Vector, end: int, weights: Vector, bends: VectorOut, earlier: VectorOut) -> float:
+    """Make the bends before `end` positive. Returns the share of S to keep, as weights shrink."""
     along = square = 0.0
     for k in range(row.size):
-        if 0 < k <= count and OUTLIER * weights[k] / row[k] > bends[k]:
+        if 0 < k < end and OUTLIER * weights[k] / row[k] > bends[k]:
             bends[k] = OUTLIER * weights[k] / row[k]
         along, square = along + weights[k] * earlier[k], square + earlier[k] ** 2
         earlier[k] = weights[k]

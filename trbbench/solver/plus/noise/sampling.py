@@ -84,9 +84,8 @@ class Samples:
         self._calm = self._calm + self._batches[-1] if calm else self._calm // 2
         rises = 0.5 * fit.curvatures
         typical = math.exp(np.log(rises).mean())
-        growth = max(
-            (MISFIT / max(self.misfit, TINY_MISFIT)) ** (1 / 3), math.sqrt(LEAST_RISE / typical)
-        )
+        growth = (MISFIT / max(self.misfit, TINY_MISFIT)) ** (1 / 3)
+        growth = max(growth, math.sqrt(LEAST_RISE / typical))
         growth = min(max(growth, SHRINK), GROW, math.sqrt(MOST_RISE / typical))
         shape = np.clip((rises / typical) ** EVENING, SHRINK, RESHAPE)
         frame = (fit.axes.T @ self.frame) * (growth * shape)[:, None]

@@ -35,9 +35,9 @@ class Search(NamedTuple):
         )
         return cls(at, gauge, History(at.n, belief.noise.digits, task.batch), belief, task)
 
-    def restarted(self, x: Array, unit: Array) -> "Search":
-        """A search elsewhere that shares this one's history and noise."""
-        at = replace(self.at, x=x, f=math.inf, unit=unit, hessian=None, length=1.0)
+    def restarted(self, unit: Array) -> "Search":
+        """A search in other units that shares this one's history and noise."""
+        at = replace(self.at, f=math.inf, unit=unit, hessian=None, length=1.0)
         return self._replace(at=at, gauge=replace(self.gauge, at=at))
 
     def catch_up(self) -> bool:
