@@ -97,6 +97,12 @@ def test_a_robust_fit_is_scipys_and_outliers_do_not_swell_its_errors(loss):
     assert (0.7 * clean < fit.stderr).all() and (fit.stderr < 2.5 * clean).all()
 
 
+def test_an_unused_parameter_casts_no_doubt_on_the_others_from_any_start():
+    for x0 in np.random.default_rng(0).uniform(0.8, 1.2, (20, 4)) * [2, 1.3, 1, 0.2]:
+        fit = least_squares(lambda x: decay(x[[0, 2, 3]], Y - ERRORS), x0)
+        assert fit.undetermined.tolist() == [0, 1, 0, 0]
+
+
 @pytest.mark.parametrize("digits", [17, 7])
 @pytest.mark.parametrize("y", [Y, Y - ERRORS], ids=["noisy", "exact"])
 @pytest.mark.parametrize(

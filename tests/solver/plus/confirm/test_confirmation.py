@@ -67,6 +67,12 @@ def test_flat_steps_in_a_box():
     assert result.fun < (1e-12 if result.success else 1)
 
 
+def test_a_bound_that_cuts_two_long_steps_short_is_no_flat_step():
+    fun, x0, least = TRAPS["a dead zone"]
+    result = minimize(fun, x0, bounds=[(-1.5, 3), (-3, 3)])
+    assert result.success and result.fun == pytest.approx(least, abs=1e-6)
+
+
 def test_small_dips_do_not_hold_it():
     result = minimize(lambda x: 1 + rosen(x) + 1e-4 * np.sin(1e5 * x).sum(), [-1.2, 1])
     assert rosen(result.x) < 1e-2

@@ -14,6 +14,7 @@ from ...kernels.linalg import Array
 from ...powell.exits import Exit
 from ...powell.walls import look_beyond
 from ..state import Belief, Gauge, Noise, Position, Search, Stage, relay
+from ..state.search import CLEARLY
 from ..state.task import Task
 from .edge_finding import SQUARE, Edge
 
@@ -76,7 +77,7 @@ def _slide(at: Position, gauge: Gauge, edge: Edge, solve: Solve) -> Stage[bool]:
     at.move(*edge.best)
     at.hessian = None
     back = at.point(-edge.sign * NUDGE * at.axis(edge.k))
-    if (f := (yield back)) < at.f - gauge.blur():  # the minimum has left the edge
+    if (f := (yield back)) < at.f + CLEARLY * gauge.negligible():  # the edge does not hold x
         at.move(back, f)
         return False
     return ending is Exit.CONVERGED and not (yield from _pass(at, gauge, edge.k, edge.sign))

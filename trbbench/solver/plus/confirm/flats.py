@@ -70,7 +70,7 @@ def look_wider(
         for reach in _ladders(at.x[i] / at.unit[i])
     ]
     if count := len(survey.flats):  # as at a saddle of higher order, or on an oblique step
-        rows = survey.flats / abs(survey.flats).max(axis=1)[:, None]
+        rows = survey.flats / (SIZE * abs(survey.flats) / size).max(axis=1)[:, None]
         ways = [(signs * at.shares())[:count] @ rows for signs in (np.ones(at.n), at.signs())]
         jump = math.inf if gauge.has_vanished() else JUMP * gauge.blur()
         ways = [sign * way for way in ways[:count] for sign in (1.0, -1.0)]
@@ -111,7 +111,7 @@ def _scan(
         x = at.point(t * way)
         if (x == at.point(level * way)).all():
             break
-        f = yield x
+        f, t = (yield x), float(at.step_to(x) @ way / (way @ way))  # a bound may have cut it short
         if f < at.f - worthwhile:
             return Lower(x, f, way)
         close = SAME * (height - at.f)

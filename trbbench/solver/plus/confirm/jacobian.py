@@ -4,6 +4,7 @@ import numpy as np
 
 from ...kernels.linalg import Array
 from ..state import Position, Search, Stage
+from ..state.position import ROUNDING
 from ..steps.differences import conjugate_frame, solve
 
 PROBE, LONGEST = 1e-4, 1e-3  # in units: a typical probe and the longest, for exact residuals
@@ -55,7 +56,9 @@ def measure_jacobian(search: Search, vouched: bool) -> Stage[None]:
     if np.isfinite(quality).all():
         inverse = solve(frame, np.eye(at.n)) / at.unit[:, None]
         belief.jacobian = (inverse @ slopes).T
-        belief.jacobian_error = inverse @ (errors @ errors.T) @ inverse.T
+        # A probe that changes nothing shows no error, yet rounding may have hidden that much.
+        rounding = ROUNDING * np.linalg.norm(belief.jacobian * at.x) * np.eye(at.n)
+        belief.jacobian_error = inverse @ (errors @ errors.T + rounding**2) @ inverse.T
 
 
 def _doubtful(slopes: Array, errors: Array) -> Array:
