@@ -15,7 +15,8 @@ quick: .venv/.pdfo  # the same for the rows with n <= 20
 verdict: .venv/.pdfo  # five repeats, for error bars, with the control and two more solvers
 	$(BIN)/trbbench tables --repeats 5 --readings --also trb-plus,lbfgsb --out results/verdict $(ARGS)
 
-test: .venv/.dev
+test: .venv/.dev  # many tests start a new interpreter, which should find all code compiled
+	$(BIN)/python -m compileall -q trbbench
 	$(BIN)/python -c "import trbbench.solver; trbbench.solver.compile_kernels()"
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 

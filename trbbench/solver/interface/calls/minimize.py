@@ -51,7 +51,8 @@ def minimize(
     workers: a number of processes, an Executor or a map-like, to evaluate points side by side.
     batch: plan for this many evaluations at a time, so that as many `workers` stay busy.
     starts: a number of starts, an array of further ones, or "auto" to search until `maxfev`.
-    rho_beg, rho_end: the length of the first steps, and the accuracy wanted in x (also `tol`).
+    rho_beg: the length of the first steps. Without `scale`, "plus" shortens them in the variables
+        that start smaller than the others. rho_end, or tol: the accuracy wanted in x.
     scale: a typical size for each variable, True for the widths of the bounds, or False.
     noise: the standard deviation of the error in a value. It is measured if not given.
     variant: "plus" (the default), "paper" (TRB-Powell as published) or "ball" (the control).
