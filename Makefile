@@ -3,7 +3,7 @@
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: tables quick verdict test lint bench score ablation
+.PHONY: tables quick verdict compile test lint bench score ablation
 .NOTPARALLEL:
 
 tables: .venv/.pdfo  # the paper's tables and figures, from one run of each row
@@ -15,9 +15,11 @@ quick: .venv/.pdfo  # the same for the rows with n <= 20
 verdict: .venv/.pdfo  # five repeats, for error bars, with the control and two more solvers
 	$(BIN)/trbbench tables --repeats 5 --readings --also trb-plus,lbfgsb --out results/verdict $(ARGS)
 
-test: .venv/.dev  # many tests start a new interpreter, which should find all code compiled
+compile: .venv/.base  # once, rather than in each interpreter that a test starts
 	$(BIN)/python -m compileall -q trbbench
 	$(BIN)/python -c "import trbbench.solver; trbbench.solver.compile_kernels()"
+
+test: .venv/.dev compile
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 
 lint: .venv/.dev

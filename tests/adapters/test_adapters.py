@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -23,16 +24,18 @@ def plain_pdfo(problem, method, maxfev, scale=1.0):
     import pdfo
 
     options = {"radius_init": problem.rho_beg, "maxfev": maxfev, "classical": True}
-    with warnings.catch_warnings():
+    # PDFO inspects its whole stack dozens of times, which takes seconds below pytest's frames.
+    with warnings.catch_warnings(), ThreadPoolExecutor(1) as thread:
         warnings.simplefilter("ignore")
-        result = pdfo.pdfo(
+        call = thread.submit(
+            pdfo.pdfo,
             lambda x: scale * problem.fun(x),
             problem.x0,
             method=method,
             bounds=Bounds(problem.lower, problem.upper) if problem.bounded else None,
             options=options,
         )
-    return result.fun_history / scale
+    return call.result().fun_history / scale
 
 
 def test_every_solver_starts_at_x0_keeps_to_the_bounds_and_to_the_budget(lab):

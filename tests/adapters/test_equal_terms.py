@@ -1,5 +1,6 @@
 """Other people's solvers meet large values, failures and noise on equal terms, or say why not."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -36,7 +37,8 @@ def solve(name, fun, options=None, **fields):
     problem = replace(problem, **fields)
     module, _, function = BUILTIN[name].function.partition(":")
     adapter = getattr(import_module(f"trbbench.adapters.{module}"), function)
-    returned = adapter(problem, **options or {})
+    with ThreadPoolExecutor(1) as thread:  # PDFO takes seconds to inspect pytest's deep stack
+        returned = thread.submit(adapter, problem, **options or {}).result()
     return *interpret(returned, problem.n, spent=len(points) == problem.maxfev), np.array(points)
 
 

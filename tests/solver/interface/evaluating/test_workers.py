@@ -3,6 +3,7 @@
 import _thread
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -56,7 +57,15 @@ def test_values_are_saved_while_the_first_point_still_runs(tmp_path, form):
     np.testing.assert_array_equal(resumed.x_history, minimize(rosen, X0, variant="paper").x_history)
 
 
-def test_ctrl_c_starts_nothing_more_and_keeps_no_failure_that_it_caused(tmp_path):
+@pytest.fixture
+def terminal():
+    """Ctrl-C raises, though a shell's background job would ignore it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_starts_nothing_more_and_keeps_no_failure_that_it_caused(tmp_path, terminal):
     path, calls, over = tmp_path / "run.ckpt", [], threading.Event()
 
     def fun(x):
