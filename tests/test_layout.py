@@ -1,13 +1,10 @@
 """Data flows one way through the packages."""
 
-import ast
 from graphlib import TopologicalSorter
-from importlib.util import resolve_name
-from pathlib import Path
 
 import pytest
+from import_names import ROOT, imported
 
-ROOT = Path(__file__).parents[1]
 SOLVER = ROOT / "trbbench/solver"
 INTERFACE = SOLVER / "interface"
 PACKAGES = {
@@ -19,17 +16,6 @@ PACKAGES = {
 
 def package_of(module):
     return max((p for p in PACKAGES if f"{module}.".startswith(f"{p}.")), key=len, default=None)
-
-
-def imported(path):
-    """The full name of everything that a file imports."""
-    home = ".".join(path.parent.relative_to(ROOT).parts)
-    for node in ast.walk(ast.parse(path.read_bytes())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            source = resolve_name("." * node.level + (node.module or ""), home)
-            yield from (f"{source}.{alias.name}" for alias in node.names)
 
 
 def imports():

@@ -1,16 +1,13 @@
 """Imports run one way through the stages of a report, and numbers and words stay apart."""
 
-import ast
 import re
 import subprocess
 import sys
 from graphlib import TopologicalSorter
-from importlib.util import resolve_name
-from pathlib import Path
 
 import pytest
+from import_names import ROOT, imported
 
-ROOT = Path(__file__).parents[2]
 PACKAGE = "trbbench.report"
 # A module may import from its own stage and from earlier lines, but not from beside it.
 STAGES = [
@@ -30,20 +27,13 @@ FILES = {
 }
 
 
-def imported(module):
-    """Also inside functions, and for annotations alone."""
-    path = FILES[module]
-    home = ".".join(path.parent.relative_to(ROOT).parts)
-    for node in ast.walk(ast.parse(path.read_bytes())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            source = resolve_name("." * node.level + (node.module or ""), home)
-            for alias in node.names:
-                yield name if (name := f"{source}.{alias.name}") in FILES else source
+def module_of(name):
+    """A name from the report stands for the module that holds it."""
+    holder = name.rpartition(".")[0]
+    return holder if holder in FILES and name not in FILES else name
 
 
-IMPORTS = {module: set(imported(module)) for module in FILES}
+IMPORTS = {module: {*map(module_of, imported(path))} for module, path in FILES.items()}
 
 
 def stage_of(module):
@@ -68,7 +58,7 @@ def test_no_modules_import_each_other():
 
 @pytest.mark.parametrize(
     ("stage", "barred"),
-    [("measures", r".*\.text\.wording"), ("findings", r"numpy|scipy.*")],
+    [("measures", r".*\.text\.wording"), ("findings", r"numpy.*|scipy.*")],
 )
 def test_measures_word_nothing_and_findings_do_no_statistics(stage, barred):
     modules = [module for module in FILES if stage_of(module) in (stage, f"paper.{stage}")]
