@@ -1,7 +1,9 @@
 # Every target sets up what it needs in .venv. ARGS is passed on, as in `make tables ARGS=--jobs=1`.
 # PYTHON names the interpreter for a new .venv; scripts/find-python.sh chooses one otherwise.
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+# Python compiles the few modules that are used, and keeps them, rather than pip compiling them all.
+PIP := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: tables quick verdict compile test lint bench score ablation
 .NOTPARALLEL:
@@ -16,7 +18,6 @@ verdict: .venv/.pdfo  # five repeats, for error bars, with the control and two m
 	$(BIN)/trbbench tables --repeats 5 --readings --also trb-plus,lbfgsb --out results/verdict $(ARGS)
 
 compile: .venv/.base  # once, rather than in each interpreter that a test starts
-	$(BIN)/python -m compileall -q trbbench
 	$(BIN)/python -c "import trbbench.solver; trbbench.solver.compile_kernels()"
 
 test: .venv/.dev compile

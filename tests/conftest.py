@@ -1,5 +1,6 @@
 """A folder with a user's own problems and solvers, and ways to run the harness in it."""
 
+import gc
 import subprocess
 import sys
 import textwrap
@@ -8,8 +9,11 @@ from contextlib import suppress
 
 import psutil
 import pytest
+from threadpoolctl import threadpool_limits
 
 import trbbench
+from trbbench.report.figures.drawing import Drawing
+from trbbench.report.figures.profile_sheet import Sheet
 
 OBJECTIVES = """
 import numpy as np
@@ -130,3 +134,23 @@ def lab(tmp_path, monkeypatch):
     lab = Lab(tmp_path)
     yield lab
     lab.close()
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Skip the drawing, which is most of a report's time. Gives the sheets by name."""
+    sheets = {}
+
+    def files(sheet):
+        sheets[sheet.name] = sheet
+        return {f"figures/{sheet.name}.{kind}": b"" for kind in ("png", "pdf", "svg")}
+
+    monkeypatch.setattr(Sheet, "files", files)
+    monkeypatch.setattr(Drawing, "files", files)
+    return sheets
+
+
+def pytest_collection_finish():
+    """Every library is loaded by now, and these settings only save time."""
+    threadpool_limits(1)  # each core has its own pytest, and idle threads of BLAS spin
+    gc.freeze()  # or each full collection walks through all those libraries

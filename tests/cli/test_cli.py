@@ -12,7 +12,7 @@ from trbbench.runner import execute
 
 
 def invoke(*args):
-    result = CliRunner().invoke(main, args, catch_exceptions=False)
+    result = CliRunner().invoke(main, [*map(str, args)], catch_exceptions=False)
     return result.exit_code, result.output
 
 
@@ -50,7 +50,7 @@ def test_bad_input_gets_status_2_and_leaves_nothing(lab, line, message):
     assert not lab.out.exists() and not (lab.folder / "results").exists()
 
 
-def test_the_example_runs_resumes_and_is_never_overwritten(lab):
+def test_the_example_runs_resumes_and_is_never_overwritten(lab, undrawn):
     assert lab.cli("init", "study")[0] == 0
     status, output = lab.cli("run", "--config", "study/experiment.toml", "--jobs", 2)
     assert status == 0, output
@@ -69,21 +69,21 @@ def test_the_example_runs_resumes_and_is_never_overwritten(lab):
     assert status == 2 and "already has" in output
 
 
-def test_tables_pairs_each_table_with_its_baseline(lab):
+def test_tables_pairs_each_table_with_its_baseline(lab, undrawn):
     pairs = paper_experiment(also="TRB, lbfgsb").pairs
     assert len(pairs) == 147
     for problem, solvers in pairs:
         baseline = "newuoa" if problem.id[5] in "23" else "bobyqa"
         assert [solver.label for solver in solvers] == ["trb", "trb-ball", baseline, "lbfgsb"]
 
-    status, output = lab.cli("tables", "--problems", "rosenbrock-2, hs5", "--jobs", 1)
+    status, output = invoke("tables", "--problems", "rosenbrock-2, hs5", "--jobs", 1)
     assert status == 0, output
     assert len(pd.read_csv("results/runs.csv")) >= 9
     for name in ("verdict.csv", "report.html", "tables/table2.md"):
         assert (lab.folder / "results" / name).is_file()
     assert "ball" in (lab.folder / "results/tables/table2.md").read_text()
 
-    status, output = lab.cli("tables", "--problems", "rosenbrock-2, hs5", "--no-control")
+    status, output = invoke("tables", "--problems", "rosenbrock-2, hs5", "--no-control")
     assert status == 0 and "0 to do" in output
     assert set(pd.read_csv("results/runs.csv").solver) == {"trb", "newuoa", "bobyqa"}
     assert "ball" not in (lab.folder / "results/tables/table2.md").read_text()
@@ -162,11 +162,11 @@ def test_on_a_terminal_the_solvers_own_notice_of_compilation_suffices(lab, monke
     assert compiled and "Compiling" not in capsys.readouterr().out
 
 
-def test_run_takes_a_budget_in_n_options_and_the_reports_choices(lab):
+def test_run_takes_a_budget_in_n_options_and_the_reports_choices(lab, undrawn):
     lab.catalogue(sizes=[1, 2, 3])
     solvers = "nelder-mead[rho_beg=0.5,adaptive=true],mine.py:walk+restarts"
     more = "--maxfev", "10n", "--min-n", 2, "--tau", "0.2", "--baseline", "mine.py:walk+restarts"
-    status, output = lab.cli(*lab.arguments(solvers), *more)
+    status, output = invoke(*lab.arguments(solvers), *more)
     assert status == 0, output
     runs = pd.read_csv(lab.out / "runs.csv")
     assert runs[["n", "nfev"]].values.tolist() == [[2, 20], [2, 20], [3, 30], [3, 30]]

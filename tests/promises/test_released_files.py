@@ -20,7 +20,7 @@ def released(tmp_path):
     return shutil.copytree(Path(__file__).parent / "released", tmp_path / "released")
 
 
-def test_the_store_keeps_every_run_and_gives_its_report(released):
+def test_the_store_keeps_every_run_and_gives_its_report(released, undrawn):
     study, exported = read_study(released / "study"), pd.read_csv(released / "study/runs.csv")
     exact = ["problem", "n", "solver", "repeat", "status", "nfev", "outside"]
     assert study.runs[exact].to_numpy().tolist() == exported[exact].to_numpy().tolist()
@@ -60,7 +60,7 @@ def test_the_catalogue_loads(released):
     assert (boxed.upper.tolist(), boxed.rho_beg, boxed.maxfev) == ([0.5] * 4, 0.5, 2000)
 
 
-def test_the_experiment_runs_into_the_old_store(released):
+def test_the_experiment_runs_into_the_old_store(released, undrawn):
     runs = run_experiment(released / "experiment.toml", out=released / "study", jobs=1, quiet=True)
     assert len(runs) == 27 and set(runs.solver) == {"trb", "nelder-mead", "compass"}
     assert set(runs.status) <= {"converged", "budget"}

@@ -5,8 +5,6 @@ import pytest
 
 from trbbench import load_suite, registry
 from trbbench.report import write_report
-from trbbench.report.figures.drawing import Drawing
-from trbbench.report.figures.profile_sheet import Sheet
 from trbbench.runner.store import ProblemInfo, Run, write_study
 from trbbench.store.status import Status
 
@@ -76,20 +74,6 @@ def report_of():
         return write_report(folder)
 
     return report
-
-
-@pytest.fixture
-def undrawn(monkeypatch):
-    """Skip the drawing, which is most of a report's time. Gives the sheets by name."""
-    sheets = {}
-
-    def files(sheet):
-        sheets[sheet.name] = sheet
-        return {f"figures/{sheet.name}.{kind}": b"" for kind in ("png", "pdf", "svg")}
-
-    monkeypatch.setattr(Sheet, "files", files)
-    monkeypatch.setattr(Drawing, "files", files)
-    return sheets
 
 
 @pytest.fixture(scope="session")
