@@ -17,20 +17,23 @@ from rounds import rounds
 
 from trbbench.solver import compile_kernels
 
+TUNED = "The method was tuned on these problems."
+HELD_OUT = "The method was not tuned on these problems."
+MARKED = 'The method was tuned on the rows marked "tuned on", and not on the others.'
 PARTS = {
-    "rows": paper_rows,
-    "held-out": held_out,
-    "nist": nist,
-    "inexact": inexact,
-    "noise": absolute_noise,
-    "cliff": cliff,
-    "rounds": rounds,
-    "bbob": bbob,
-    "fits": fits,
-    "held-out-fits": held_out_fits,
-    "constraints": constraints,
-    "held-out-constraints": held_out_constraints,
-    "ablation": ablation,
+    "rows": (paper_rows, TUNED),
+    "held-out": (held_out, "The method was tuned on NIST's fits, and not on the other problems."),
+    "nist": (nist, TUNED),
+    "inexact": (inexact, TUNED),
+    "noise": (absolute_noise, "The method was tuned on problems like these."),
+    "cliff": (cliff, MARKED),
+    "rounds": (rounds, TUNED),
+    "bbob": (bbob, MARKED),
+    "fits": (fits, TUNED),
+    "held-out-fits": (held_out_fits, HELD_OUT),
+    "constraints": (constraints, TUNED),
+    "held-out-constraints": (held_out_constraints, HELD_OUT),
+    "ablation": (ablation, TUNED),
 }
 
 
@@ -58,7 +61,8 @@ def main() -> None:
     compile_kernels()
     for part in arguments.parts:
         print(f"\n== {part} ==", flush=True)
-        text = markdown(PARTS[part](arguments.solvers.split(","), arguments.repeats))
+        measure, tuning = PARTS[part]
+        text = f"{tuning}\n\n" + markdown(measure(arguments.solvers.split(","), arguments.repeats))
         (arguments.out / f"{part}.md").write_text(text, encoding="utf-8")
         print(text, flush=True)
 
