@@ -59,6 +59,7 @@ def sources(reference: str, base_dir: Folder = None, unused: Collection[Path] = 
     texts, files, roots = {}, [first], [root]
     names: set[str] = set()
     local: set[str] = set()
+    seen = set()  # most imports recur, and lead to the same files while the roots are the same
     for path in files:
         try:
             texts[path] = path.read_bytes()
@@ -67,6 +68,10 @@ def sources(reference: str, base_dir: Folder = None, unused: Collection[Path] = 
         imports, hints = _parse(texts[path])
         roots += [] if package else [f for f in _hinted(path.parent, hints) if f not in roots]
         for level, dotted in imports:
+            key = (level and path.parent, level, *dotted, len(roots))
+            if key in seen:
+                continue
+            seen.add(key)
             found = [*_files(path, level, dotted, roots, package)]
             files += [file for file in found if file not in files and file not in unused]
             if not level:

@@ -12,7 +12,7 @@ import math
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import stats
+import scipy  # which loads its slow `stats` only once a lead is close
 
 from trbbench.report.measures.intervals import SAME, estimate_mean
 from trbbench.report.measures.pairs import log_ratios, means_by
@@ -39,7 +39,7 @@ def is_positive(differences: np.ndarray, risk: float) -> bool:
 
 @lru_cache(maxsize=1024)
 def _p_value(differences: tuple[float, ...], draws: int) -> float:
-    test = stats.permutation_test(
+    test = scipy.stats.permutation_test(
         [np.array(differences)],
         np.sum,
         permutation_type="samples",
