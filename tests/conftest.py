@@ -1,6 +1,7 @@
 """A folder with a user's own problems and solvers, and ways to run the harness in it."""
 
 import gc
+import os
 import subprocess
 import sys
 import textwrap
@@ -153,4 +154,5 @@ def undrawn(monkeypatch):
 def pytest_collection_finish():
     """Every library is loaded by now, and these settings only save time."""
     threadpool_limits(1)  # each core has its own pytest, and idle threads of BLAS spin
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # likewise in the programs that tests start
     gc.freeze()  # or each full collection walks through all those libraries

@@ -155,7 +155,8 @@ def test_a_call_that_cannot_be_counted_is_refused(lab, body, message):
     assert message in run.message
 
 
-def test_one_worker_with_one_blas_thread_takes_the_longest_runs_first(lab):
+def test_one_worker_with_one_blas_thread_takes_the_longest_runs_first(lab, monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
     lab.catalogue(sizes=[2, 30, 5], maxfev=10_000)
     lab.solvers("""
         def single(problem):
