@@ -51,8 +51,8 @@ def test_bad_input_gets_status_2_and_leaves_nothing(lab, line, message):
 
 
 def test_the_example_runs_resumes_and_is_never_overwritten(lab, undrawn):
-    assert lab.cli("init", "study")[0] == 0
-    status, output = lab.cli("run", "--config", "study/experiment.toml", "--jobs", 2)
+    assert invoke("init", "study")[0] == 0
+    status, output = invoke("run", "--config", "study/experiment.toml", "--jobs", 2)
     assert status == 0, output
     plots = [line.split()[1] for line in output.splitlines() if line.startswith("Plot:")]
     assert plots and all((lab.folder / plot).is_file() for plot in plots)

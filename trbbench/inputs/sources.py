@@ -118,7 +118,8 @@ def _parse(text: bytes) -> tuple[list[Import], list[str]]:
     except (SyntaxError, ValueError):  # reported when the file is imported
         return [], []
     names, words = [], [""]
-    for node in ast.walk(tree):
+    dynamic = any(word in text for word in (b"import_module", b"__import__", b"sys.path"))
+    for node in ast.walk(tree) if dynamic else _statements(tree):
         match node:
             case ast.Import():
                 names += [(0, alias.name.split(".")) for alias in node.names]
@@ -132,3 +133,11 @@ def _parse(text: bytes) -> tuple[list[Import], list[str]]:
             case ast.Constant(value=str(word)):
                 words.append(word)
     return names, words if b"sys.path" in text else []
+
+
+def _statements(tree: ast.AST) -> list[ast.AST]:
+    """`ast.walk` without the expressions, which take most of its time. Hashes need its order."""
+    nodes = [tree]
+    for node in nodes:
+        nodes += [child for child in ast.iter_child_nodes(node) if not isinstance(child, ast.expr)]
+    return nodes
